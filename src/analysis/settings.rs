@@ -1,0 +1,46 @@
+//! What an analysis is asked to do, and how.
+
+use crate::circuit::Steps;
+use crate::engine::explicit::StateLimit;
+use crate::evidence::Outcome;
+use crate::spec::Ticks;
+
+/// How rt-consistency is checked. Only [`Algorithm::Auto`] can prove it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The complete check.
+    #[default]
+    Auto,
+    /// The paper's Algorithm 1: incremental rt-consistency.
+    IncrementalRt,
+    /// The paper's Algorithm 2: incremental (α, β)-bounded partial consistency.
+    Partial,
+    /// The paper's Algorithm 3: partial rt-consistency.
+    PartialRt,
+}
+
+/// What answers an algorithm's questions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// SAT solving.
+    #[default]
+    Sat,
+    /// A breadth-first search of the product.
+    Explicit,
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub algorithm: Algorithm,
+    pub engine: Engine,
+    pub outcome: Outcome,
+    pub alpha: Ticks,
+    pub beta: Ticks,
+    pub subset: Option<usize>,
+    /// How many conflicts to look for, if not just the first.
+    pub all: Option<usize>,
+    pub steps: Steps,
+    pub states: StateLimit,
+}

@@ -1,0 +1,54 @@
+//! The public face of the library: load, analyse, read the report.
+
+mod load;
+mod options;
+mod questions;
+mod supervise;
+
+use std::sync::Arc;
+
+pub use options::{Examples, Observer, Options, Progress};
+
+use crate::input::{Defaults, Diagnostic, Symbols};
+use crate::monitor::Monitors;
+use crate::report::{Report, Skipped, Task};
+use crate::spec::Spec;
+
+/// A set of requirements that has been read and checked for errors. Cloning it is cheap.
+#[derive(Clone, Debug)]
+pub struct Requirements(pub(crate) Arc<Loaded>);
+
+#[derive(Debug)]
+pub struct Loaded {
+    pub spec: Arc<Spec>,
+    pub monitors: Monitors,
+    symbols: Symbols,
+    defaults: Defaults,
+    warnings: Vec<Diagnostic>,
+    skipped: Vec<Skipped>,
+}
+
+impl Requirements {
+    /// The ids of the requirements, in order.
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.spec.requirements.iter().map(|requirement| requirement.name.as_str())
+    }
+
+    /// What a reader should know about the input. Every report repeats it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// What was left out. Every report repeats it.
+    pub fn skipped(&self) -> &[Skipped] {
+        &self.0.skipped
+    }
+
+    fn report(&self, task: Task) -> Report {
+        Report {
+            warnings: self.0.warnings.clone(),
+            skipped: self.0.skipped.clone(),
+            ..Report::new(self.0.spec.clone(), task)
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! How an analysis is to run.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::analysis::{Algorithm, Engine, Settings};
+use crate::circuit::Steps;
+use crate::engine::explicit::StateLimit;
+use crate::evidence::Outcome;
+use crate::input::Defaults;
+use crate::report::{Baseline, Finding};
+use crate::sat::{Interrupt, Solver};
+
+/// The options of every analysis. Each takes those that make sense for it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How rt-consistency is checked.
+    pub algorithm: Algorithm,
+    /// What answers the algorithm's questions.
+    pub engine: Engine,
+    /// Which outcome must be anticipated.
+    pub outcome: Outcome,
+    /// The paper's α. Unset, it is a ReqKit file's `ALPHA`, or 40.
+    pub alpha: Option<u64>,
+    /// The paper's β. Unset, it is a ReqKit file's `BETA`, or 10.
+    pub beta: Option<u64>,
+    /// The paper's n. Unset, it is 2 for Algorithm 3 and the size of the set for Algorithm 1.
+    pub subset: Option<usize>,
+    /// Look for every conflict, up to this many, and not just the first.
+    pub all: Option<usize>,
+    /// Count only the findings that this earlier report lacks. A check then looks for every conflict.
+    pub baseline: Option<Baseline>,
+    /// The ids that vacuity and redundancy look at. Empty, it is all of them.
+    pub requirements: Vec<String>,
+    /// Whether vacuity and redundancy keep the traces that they find.
+    pub examples: Examples,
+    /// Whether searches leap over time.
+    pub steps: Steps,
+    /// The SAT solver.
+    pub solver: Solver,
+    /// The most states that the explicit engine keeps. Unset, it is two million.
+    pub max_states: Option<usize>,
+    /// How many threads to use. Unset, it is one per core. The result is the same for any number.
+    pub jobs: Option<usize>,
+    /// When to stop and report what has been found.
+    pub timeout: Option<Duration>,
+    /// Stops the analysis in the same way, from another thread.
+    pub interrupt: Interrupt,
+    /// Is told how the analysis is getting on.
+    pub observer: Option<Observer>,
+}
+
+/// Whether to keep the traces that show a requirement to be exercised, or to be needed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Examples {
+    /// They are replayed and then dropped.
+    #[default]
+    Drop,
+    /// They are in the report.
+    Keep,
+}
+
+/// News of a running analysis.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Progress<'a> {
+    /// So many parts of the work are done.
+    Advanced {
+        /// The parts that are done.
+        done: usize,
+        /// All the parts.
+        total: usize,
+    },
+    /// A check has found the next conflict of its report.
+    Found(&'a Finding),
+}
+
+/// A function that is given [`Progress`], on the thread that started the analysis.
+#[derive(Clone)]
+pub struct Observer(Arc<dyn Fn(Progress<'_>) + Send + Sync>);
+
+impl Observer {
+    /// Wraps a function.
+    pub fn new(observe: impl Fn(Progress<'_>) + Send + Sync + 'static) -> Self {
+        Observer(Arc::new(observe))
+    }
+}
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Observer")
+    }
+}
+
+impl Options {
+    /// How many conflicts are looked for where no number is given.
+    pub const DEFAULT_MAX_FINDINGS: usize = 1_000;
+
+    pub(super) fn observe(&self, progress: Progress<'_>) {
+        self.observer.iter().for_each(|observer| (observer.0)(progress));
+    }
+
+    pub(super) fn settings(&self, defaults: Defaults) -> Settings {
+        // No search gets anywhere near this depth, and sums of depths must not overflow.
+        let depth = |given: Option<u64>, file: Option<u64>, usual| given.or(file).unwrap_or(usual).min(1 << 40);
+        let beyond_baseline =
+            |baseline: &Baseline| baseline.len().saturating_add(self.all.unwrap_or(Self::DEFAULT_MAX_FINDINGS));
+        Settings {
+            algorithm: self.algorithm,
+            engine: self.engine,
+            outcome: self.outcome,
+            alpha: depth(self.alpha, defaults.alpha, 40),
+            beta: depth(self.beta, defaults.beta, 10),
+            subset: self.subset,
+            all: self.baseline.as_ref().map(beyond_baseline).or(self.all).map(|most| most.clamp(1, usize::MAX / 2)),
+            steps: self.steps,
+            states: StateLimit(self.max_states.unwrap_or(2_000_000).min(u32::MAX as usize / 2)),
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Witnesses and certificates, and the checkers of both. Nothing here searches.
+
+mod certificate;
+mod dead_end;
+mod ledger;
+mod mend;
+mod saved;
+mod verify;
+mod witness;
+
+pub use certificate::{Certificate, Mend, Patch, Refutation};
+pub use dead_end::conflict;
+pub use ledger::{Exclusions, Ledger};
+pub use mend::{Invariants, MendQuery};
+pub use saved::{Unreadable, fingerprint};
+pub use verify::{Fault, Verified, check_refutation, verify};
+pub use witness::{Outcome, Witness, achieves, replay};

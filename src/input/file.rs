@@ -1,0 +1,98 @@
+//! Where requirements come from, and in which format.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::limits;
+
+/// A format of requirements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InputFormat {
+    /// The native language, `.rt`.
+    Rt,
+    /// Hanfor's structured English, `.req`.
+    Req,
+    /// ReqKit's Python, `.py` or `.sup`.
+    ReqKit,
+    /// A table with commas or semicolons, `.csv`.
+    Csv,
+    /// A table with tabs, `.tsv`.
+    Tsv,
+    /// An Excel workbook, `.xlsx`.
+    Xlsx,
+}
+
+impl InputFormat {
+    /// The format that an extension stands for, in any letter case.
+    pub fn from_extension(extension: &str) -> Option<InputFormat> {
+        Some(match extension.to_ascii_lowercase().as_str() {
+            "rt" => InputFormat::Rt,
+            "req" => InputFormat::Req,
+            "py" | "sup" => InputFormat::ReqKit,
+            "csv" => InputFormat::Csv,
+            "tsv" => InputFormat::Tsv,
+            "xlsx" => InputFormat::Xlsx,
+            _ => return None,
+        })
+    }
+}
+
+/// A file, or bytes that stand for one.
+#[derive(Clone, Debug)]
+pub struct Input {
+    path: PathBuf,
+    bytes: Option<Vec<u8>>,
+    format: Option<InputFormat>,
+}
+
+impl Input {
+    /// The most bytes that all inputs may have together.
+    pub const MAX_BYTES: u64 = limits::BYTES;
+
+    /// The file at `path`, whose extension gives its format.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Input { path: path.into(), bytes: None, format: None }
+    }
+
+    /// Contents in memory. Messages use the `name`, and its extension gives the format.
+    pub fn bytes(name: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        Input { bytes: Some(bytes.into()), ..Input::file(name) }
+    }
+
+    /// The same input, in this format whatever its extension.
+    pub fn with_format(self, format: InputFormat) -> Self {
+        Input { format: Some(format), ..self }
+    }
+
+    /// What messages call it.
+    pub(crate) fn name(&self) -> Cow<'_, str> {
+        self.path.to_string_lossy()
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn format(&self) -> Option<InputFormat> {
+        self.format.or_else(|| InputFormat::from_extension(self.path.extension()?.to_str()?))
+    }
+
+    /// The contents, unless there are more than `allowance` bytes.
+    pub(super) fn contents(&self, allowance: u64) -> Result<Cow<'_, [u8]>, String> {
+        let unreadable = |error: std::io::Error| format!("it cannot be read: {error}");
+        let bytes = match &self.bytes {
+            Some(bytes) => Cow::Borrowed(&bytes[..]),
+            None => {
+                let mut bytes = Vec::new();
+                File::open(&self.path)
+                    .and_then(|file| file.take(allowance + 1).read_to_end(&mut bytes))
+                    .map_err(unreadable)?;
+                Cow::Owned(bytes)
+            }
+        };
+        if bytes.len() as u64 > allowance { Err(limits::too_large()) } else { Ok(bytes) }
+    }
+}

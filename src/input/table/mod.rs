@@ -1,0 +1,156 @@
+//! Tables: a row per requirement or declaration, in columns that are found by their headers.
+
+mod delimited;
+mod header;
+mod workbook;
+
+use std::sync::Arc;
+
+pub use delimited::{DELIMITERS, declared_delimiter};
+use header::Layout;
+
+use super::Diagnostic;
+use super::collect::Collector;
+use super::decode::{is_dash, is_space, tidy};
+use super::syntax::{Item, Name, looks_like_declaration};
+use crate::spec::{Origin, Span};
+use crate::text::{counted, listed, one_line, quoted_name};
+
+/// The cells of a row that are not empty, with their columns. Rows and columns count from 1.
+struct Row {
+    number: usize,
+    cells: Vec<(usize, String)>,
+}
+
+impl Row {
+    fn add(&mut self, column: usize, text: &str) {
+        let text = text.trim_matches(is_space);
+        if !text.is_empty() {
+            self.cells.push((column, tidy(text)));
+        }
+    }
+
+    fn get(&self, column: impl Into<Option<usize>>) -> Option<&str> {
+        let column = column.into()?;
+        self.cells.iter().find(|(at, _)| *at == column).map(|(_, text)| text.as_str())
+    }
+}
+
+struct Sheet {
+    name: Option<Arc<str>>,
+    rows: Vec<Row>,
+}
+
+impl Sheet {
+    fn origin(&self, row: &Row, column: usize) -> Origin {
+        Origin::Cell { sheet: self.name.clone(), row: row.number, column }
+    }
+
+    /// The start of a message about this sheet.
+    fn prefix(&self) -> String {
+        self.name.as_ref().map_or(String::new(), |name| format!("sheet {name}: "))
+    }
+}
+
+impl Collector<'_> {
+    fn add_sheets(&mut self, sheets: &[Sheet]) -> Result<(), Diagnostic> {
+        let mut ignored = Vec::new();
+        for sheet in sheets.iter().filter(|sheet| !sheet.rows.is_empty()) {
+            let found = Layout::find(&sheet.rows, self.options);
+            match found.map_err(|reason| self.remark(&format!("{}{reason}", sheet.prefix())))? {
+                Some((header, layout)) => self.add_rows(sheet, header, &layout)?,
+                None if sheet.rows.iter().all(|row| row.cells.iter().any(|(_, text)| looks_like_declaration(text))) => {
+                    self.add_declaration_cells(sheet)?;
+                }
+                None => ignored.push(sheet),
+            }
+        }
+        if !ignored.is_empty() && ignored.len() == sheets.iter().filter(|sheet| !sheet.rows.is_empty()).count() {
+            return Err(self.remark(&header::missing(self.options)).with_help(header::advice(&ignored[0].rows)));
+        }
+        for sheet in ignored {
+            self.notes.push(self.remark(&format!(
+                "{}it was left out, as {}",
+                sheet.prefix(),
+                header::missing(self.options)
+            )));
+        }
+        Ok(())
+    }
+
+    fn add_declaration_cells(&mut self, sheet: &Sheet) -> Result<(), Diagnostic> {
+        for row in &sheet.rows {
+            for (column, text) in row.cells.iter().filter(|(_, text)| looks_like_declaration(text)) {
+                self.add_text(sheet.origin(row, *column), text.clone())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_rows(&mut self, sheet: &Sheet, header: usize, layout: &Layout) -> Result<(), Diagnostic> {
+        let mut informal = Vec::new();
+        let titles = &sheet.rows[header];
+        for row in sheet.rows[header + 1..].iter().filter(|row| row.cells != titles.cells) {
+            match *layout {
+                Layout::Requirements { id, text, description } => {
+                    let Some(formal) = row.get(text) else {
+                        informal.push(row.number);
+                        continue;
+                    };
+                    if sheet.name.is_none()
+                        && row.cells.last().map(|cell| cell.0) > titles.cells.last().map(|cell| cell.0)
+                    {
+                        let help = "put double quotes around a cell that holds the separator".to_owned();
+                        return Err(self
+                            .remark(&format!("row {} has more cells than the header", row.number))
+                            .with_help(help));
+                    }
+                    let first = self.items.len();
+                    let name = id.zip(row.get(id)).map(|(column, id)| self.cell_name(sheet.origin(row, column), id));
+                    self.add_text(sheet.origin(row, text), formal.to_owned())?;
+                    label(&mut self.items[first..], name, row.get(description));
+                }
+                Layout::Declarations { name, sort, value } => match (row.get(name), row.get(sort), row.get(value)) {
+                    (Some(declared), Some(kind), value) if kind.to_lowercase().starts_with("const") => {
+                        let text = format!("const {} = {}", quoted_name(declared), value.unwrap_or_default());
+                        self.add_text(sheet.origin(row, sort), text)?;
+                    }
+                    (Some(declared), Some(kind), _) => {
+                        self.add_text(sheet.origin(row, sort), format!("signal {}: {kind}", quoted_name(declared)))?;
+                    }
+                    _ => informal.push(row.number),
+                },
+            }
+        }
+        if !informal.is_empty() {
+            let more = (informal.len() > 20).then(|| "more".to_owned());
+            let rows = listed(informal.iter().take(20).map(usize::to_string).chain(more));
+            let count = counted(informal.len(), "row");
+            self.notes
+                .push(self.remark(&format!("{}{count} with no formal text, not checked: {rows}", sheet.prefix())));
+        }
+        Ok(())
+    }
+
+    fn cell_name(&mut self, origin: Origin, id: &str) -> Name {
+        let span = Span::new(self.add_source(origin, id.to_owned()), 0..id.len());
+        Name { text: one_line(id).replace(is_dash, "-"), span }
+    }
+}
+
+/// Gives the requirements of one cell the id and the description of their row.
+fn label(items: &mut [Item], id: Option<Name>, description: Option<&str>) {
+    let requirements =
+        items.iter_mut().filter_map(|item| if let Item::Requirement(found) = item { Some(found) } else { None });
+    for (position, requirement) in requirements.enumerate() {
+        if let Some(id) = &id {
+            let text = if position == 0 { id.text.clone() } else { format!("{}.{}", id.text, position + 1) };
+            if position == 0 || requirement.name.is_none() {
+                requirement.name = Some(Name { text, span: id.span });
+            }
+        }
+        if requirement.doc.is_empty() {
+            requirement.doc = description.unwrap_or_default().to_owned();
+        }
+    }
+}

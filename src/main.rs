@@ -1,0 +1,8 @@
+//! The `reqsat` command.
+
+mod cli;
+
+fn main() {
+    // An analysis that was left behind at a time-out may still be running, and is not waited for.
+    std::process::exit(cli::run() as i32);
+}

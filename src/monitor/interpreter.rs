@@ -1,0 +1,130 @@
+//! Runs requirements on letters, in exact arithmetic and with no circuit.
+
+use std::collections::VecDeque;
+
+use super::{Instance, Monitors, State};
+use crate::logic::Lit;
+use crate::spec::{Letter, Past, RequirementId, Spec, Ticks, Valuation, Value, Variable};
+
+/// Where one requirement stands.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub requirement: RequirementId,
+    /// If it is violated, the state just before.
+    pub state: State,
+    pub violated_at: Option<Ticks>,
+    /// Each event that exercises it, with the first tick on which it happened without violating it.
+    pub events: Vec<(Lit, Option<Ticks>)>,
+}
+
+#[derive(Clone)]
+pub struct Interpreter<'a> {
+    spec: &'a Spec,
+    monitors: &'a Monitors,
+    runs: Vec<Run>,
+    /// The variables under `prev`.
+    remembered: Vec<Variable>,
+    /// The latest letters, newest first, as far back as `prev` looks.
+    history: VecDeque<Letter>,
+    depth: usize,
+    ticks: Ticks,
+    conditions: Vec<bool>,
+    values: Vec<bool>,
+}
+
+/// A letter and those before it.
+struct Window<'a> {
+    letter: &'a Letter,
+    history: &'a VecDeque<Letter>,
+}
+
+impl Valuation for Window<'_> {
+    fn value(&self, variable: Variable) -> &Value {
+        match usize::from(variable.lag).min(self.history.len()) {
+            0 => &self.letter[variable.signal],
+            lag => &self.history[lag - 1][variable.signal],
+        }
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(spec: &'a Spec, monitors: &'a Monitors, members: impl IntoIterator<Item = RequirementId>) -> Self {
+        let run = |requirement: RequirementId| {
+            let monitor = &monitors[requirement].monitor;
+            let events = monitor.exercise.events().into_iter().map(|event| (event, None)).collect();
+            Run { requirement, state: monitor.initial(), violated_at: None, events }
+        };
+        let runs: Vec<Run> = members.into_iter().map(run).collect();
+        let mut remembered = match spec.expressions.looks_back() {
+            true => spec.variables_of(runs.iter().map(|run| run.requirement)),
+            false => Vec::new(),
+        };
+        remembered.retain(|variable| variable.lag > 0);
+        let depth = remembered.iter().map(|variable| usize::from(variable.lag)).max().unwrap_or(0);
+        let (history, conditions, values) = Default::default();
+        Interpreter { spec, monitors, runs, remembered, history, depth, ticks: 0, conditions, values }
+    }
+
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+
+    pub fn ticks(&self) -> Ticks {
+        self.ticks
+    }
+
+    pub fn is_violated(&self) -> bool {
+        self.runs.iter().any(|run| run.violated_at.is_some())
+    }
+
+    /// The values that `prev` will have on the next tick. Before the first there are none.
+    pub fn past(&self) -> Past {
+        let Some(letter) = self.history.front() else { return Past::new() };
+        let window = Window { letter, history: &self.history };
+        self.remembered.iter().map(|&variable| (variable, window.value(variable).clone())).collect()
+    }
+
+    /// What this letter would make of a requirement's conditions on the next tick.
+    pub fn conditions(&self, requirement: RequirementId, letter: &Letter) -> Vec<bool> {
+        let window = Window { letter, history: &self.history };
+        self.monitors[requirement]
+            .conditions
+            .iter()
+            .map(|&formula| self.spec.expressions.holds(formula, &window))
+            .collect()
+    }
+
+    /// Whether `prev` reads nothing but this letter, so that holding it keeps all conditions as they are.
+    pub fn has_settled_on(&self, letter: &Letter) -> bool {
+        self.history.iter().all(|earlier| earlier == letter)
+    }
+
+    /// Reads the same letter on each of some ticks.
+    pub fn hold(&mut self, letter: &Letter, ticks: Ticks) {
+        let settling = ticks.min(self.depth as Ticks);
+        for _ in 0..settling {
+            self.hold_window(letter, 1);
+            self.history.push_front(letter.clone());
+            self.history.truncate(self.depth);
+        }
+        if ticks > settling {
+            self.hold_window(letter, ticks - settling);
+        }
+    }
+
+    fn hold_window(&mut self, letter: &Letter, ticks: Ticks) {
+        let window = Window { letter, history: &self.history };
+        for run in self.runs.iter_mut().filter(|run| run.violated_at.is_none()) {
+            let Instance { monitor, conditions } = &self.monitors[run.requirement];
+            self.conditions.clear();
+            self.conditions.extend(conditions.iter().map(|&formula| self.spec.expressions.holds(formula, &window)));
+            let passed = monitor.hold(&mut run.state, &self.conditions, ticks, &mut self.values, |values, offset| {
+                for (_, first) in run.events.iter_mut().filter(|(event, first)| first.is_none() && event.of(values)) {
+                    *first = Some(self.ticks + offset);
+                }
+            });
+            run.violated_at = (passed < ticks).then_some(self.ticks + passed);
+        }
+        self.ticks += ticks;
+    }
+}

@@ -1,0 +1,52 @@
+//! The model, for other tools.
+
+mod aiger;
+mod dimacs;
+mod dot;
+mod netlist;
+mod smv;
+
+use crate::analysis::Analysis;
+use crate::circuit::Model;
+use crate::sat::Interrupted;
+use netlist::Netlist;
+
+/// A format for other tools.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Export {
+    /// Binary AIGER, with one output that is true in a dead end.
+    Aiger,
+    /// The same in AIGER's ASCII form.
+    AsciiAiger,
+    /// An SMV module, with the invariant that there is no dead end.
+    Smv,
+    /// A formula that is satisfiable exactly if there is a dead end within α ticks.
+    Dimacs,
+    /// Each requirement's monitor, for Graphviz.
+    Dot,
+    /// The native language.
+    Rt,
+}
+
+/// A model in another tool's format.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The contents of the file.
+    pub bytes: Vec<u8>,
+    /// The ranges of numbers that it rests on.
+    pub assumptions: Vec<String>,
+}
+
+pub fn export(format: Export, model: &Model<'_>, analysis: &Analysis<'_>, depth: u64) -> Result<Vec<u8>, Interrupted> {
+    let netlist = || analysis.dead_ends().map(|dead_ends| Netlist::new(model, &dead_ends));
+    Ok(match format {
+        Export::Aiger => aiger::binary(&netlist()?),
+        Export::AsciiAiger => aiger::ascii(&netlist()?).into(),
+        Export::Smv => smv::render(&netlist()?).into(),
+        Export::Dimacs => dimacs::render(&netlist()?, depth, analysis.interrupt())?.into(),
+        Export::Dot => dot::render(model).into(),
+        Export::Rt => model.spec.to_rt().into(),
+    })
+}

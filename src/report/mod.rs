@@ -1,0 +1,217 @@
+//! One [`Report`] value, and a renderer per format.
+
+mod baseline;
+mod chart;
+mod diagram;
+mod dump;
+pub mod export;
+mod finding;
+mod html;
+mod json;
+mod junit;
+mod sarif;
+mod stimuli;
+mod story;
+mod summary;
+mod text;
+
+use std::sync::Arc;
+
+pub use baseline::Baseline;
+pub use finding::{Finding, FindingKind, Segment};
+pub use text::{Charset, Style};
+
+use crate::analysis::Proof;
+use crate::evidence::Outcome;
+use crate::input::Diagnostic;
+use crate::spec::{RequirementId, Spec, Ticks};
+
+/// The answer of a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// It is proved that the whole set has no dead end.
+    Consistent,
+    /// A witness has been found and replayed.
+    Inconsistent,
+    /// Neither.
+    Unknown,
+}
+
+/// How any analysis came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    /// There is nothing to find, or nothing that the baseline lacks.
+    Proved,
+    /// Something was found.
+    Found,
+    /// Nothing was found and nothing was proved.
+    Undecided,
+}
+
+/// A way to write a report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For a terminal.
+    Text(Style),
+    /// For scripts.
+    Json,
+    /// SARIF 2.1.0, for code review.
+    Sarif,
+    /// JUnit XML, for CI.
+    Junit,
+    /// One page that works offline.
+    Html,
+}
+
+/// What was asked, with what only that question has to tell.
+#[derive(Clone, Debug)]
+pub enum Task {
+    Check {
+        outcome: Outcome,
+        proof: Option<Proof>,
+    },
+    /// With the requirements that were looked at.
+    Vacuity(Vec<RequirementId>),
+    Redundancy(Vec<RequirementId>),
+    Ctl {
+        formula: String,
+        holds: Option<bool>,
+        states: usize,
+    },
+    Replay {
+        trace: String,
+        ticks: Ticks,
+        exercised: Vec<(RequirementId, Option<Ticks>)>,
+    },
+    Verify,
+}
+
+impl Task {
+    fn command(&self) -> &'static str {
+        match self {
+            Task::Check { .. } => "check",
+            Task::Vacuity(_) => "vacuity",
+            Task::Redundancy(_) => "redundancy",
+            Task::Ctl { .. } => "ctl",
+            Task::Replay { .. } => "replay",
+            Task::Verify => "verify",
+        }
+    }
+}
+
+/// A requirement or a declaration that was left out because it could not be read.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// The id, if it is a requirement.
+    pub requirement: Option<String>,
+    /// Where it is, and what is wrong with it.
+    #[serde(flatten)]
+    pub reason: Diagnostic,
+}
+
+/// Everything that an analysis has to say.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) spec: Arc<Spec>,
+    pub(crate) task: Task,
+    pub(crate) findings: Vec<Finding>,
+    /// Traces that show something to be in order.
+    pub(crate) examples: Vec<Finding>,
+    pub(crate) undecided: Vec<String>,
+    pub(crate) assumptions: Vec<String>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) skipped: Vec<Skipped>,
+    /// If there was a baseline, its findings that are no more.
+    pub(crate) gone: Option<Vec<Vec<String>>>,
+}
+
+impl Report {
+    pub(crate) fn new(spec: Arc<Spec>, task: Task) -> Report {
+        let (findings, examples, undecided, assumptions, warnings, skipped, gone) = Default::default();
+        Report { spec, task, findings, examples, undecided, assumptions, warnings, skipped, gone }
+    }
+
+    /// The verdict, if this is the report of a check.
+    pub fn verdict(&self) -> Option<Verdict> {
+        let Task::Check { proof, .. } = &self.task else { return None };
+        Some(match proof {
+            _ if !self.findings.is_empty() => Verdict::Inconsistent,
+            Some(_) if self.is_complete() => Verdict::Consistent,
+            _ => Verdict::Unknown,
+        })
+    }
+
+    /// How the analysis came out. The command's exit code follows from this.
+    pub fn status(&self) -> Status {
+        match self.findings.iter().any(|finding| !finding.known) {
+            true => Status::Found,
+            false if self.is_complete() => Status::Proved,
+            false => Status::Undecided,
+        }
+    }
+
+    /// False if a limit, an interrupt or a skipped requirement left something open.
+    pub fn is_complete(&self) -> bool {
+        self.undecided.is_empty() && self.skipped.is_empty()
+    }
+
+    /// What was found, in a stable order.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Traces that show something to be in order: a requirement exercised, a formula true.
+    pub fn examples(&self) -> &[Finding] {
+        &self.examples
+    }
+
+    /// What is still open, in words.
+    pub fn undecided(&self) -> &[String] {
+        &self.undecided
+    }
+
+    /// The ranges of numbers that the result rests on.
+    pub fn assumptions(&self) -> &[String] {
+        &self.assumptions
+    }
+
+    /// What a reader should know about the input.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// What was left out.
+    pub fn skipped(&self) -> &[Skipped] {
+        &self.skipped
+    }
+
+    /// The proof of a `consistent` verdict of the SAT engine, as the contents of a file.
+    pub fn certificate(&self) -> Option<String> {
+        match &self.task {
+            Task::Check { proof: Some(Proof::Certified(verified)), .. } if self.is_complete() => {
+                Some(verified.certificate().save(&self.spec))
+            }
+            _ => None,
+        }
+    }
+
+    /// The whole report.
+    pub fn render(&self, format: Format) -> String {
+        match format {
+            Format::Text(style) => text::render(self, style),
+            Format::Json => json::render(self),
+            Format::Sarif => sarif::render(self),
+            Format::Junit => junit::render(self),
+            Format::Html => html::render(self),
+        }
+    }
+
+    /// What follows the findings in the text format, for a caller that has shown those as they came.
+    pub fn render_ending(&self, style: Style) -> String {
+        text::ending(self, style)
+    }
+}

@@ -1,0 +1,252 @@
+//! Hash-consed expressions: Boolean formulas and numeric terms.
+
+use std::cmp::Ordering;
+
+use index_vec::define_index_type;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::{ClockId, Number, SignalId, Ticks};
+
+define_index_type! {
+    /// A Boolean expression. Formulas that are written alike are equal.
+    pub struct Formula = u32;
+}
+
+define_index_type! {
+    /// A numeric expression. Terms that are written alike are equal.
+    pub struct Term = u32;
+}
+
+/// A signal as it was `lag` ticks ago, or at tick 0 if the trace is not that long.
+///
+/// `prev` distributes over every operator, so it is pushed down to the signals on reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variable {
+    pub signal: SignalId,
+    pub lag: u16,
+}
+
+impl Variable {
+    /// The variable whose value this one takes on the next tick, unless it is current.
+    pub fn fresher(self) -> Option<Variable> {
+        Some(Variable { lag: self.lag.checked_sub(1)?, ..self })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
+
+impl Relation {
+    pub fn admits(self, ordering: Ordering) -> bool {
+        match self {
+            Relation::Less => ordering.is_lt(),
+            Relation::AtMost => ordering.is_le(),
+            Relation::Equal => ordering.is_eq(),
+            Relation::Unequal => ordering.is_ne(),
+            Relation::AtLeast => ordering.is_ge(),
+            Relation::Greater => ordering.is_gt(),
+        }
+    }
+
+    /// The relation with its two sides exchanged.
+    pub fn mirrored(self) -> Relation {
+        match self {
+            Relation::Less => Relation::Greater,
+            Relation::AtMost => Relation::AtLeast,
+            Relation::AtLeast => Relation::AtMost,
+            Relation::Greater => Relation::Less,
+            Relation::Equal | Relation::Unequal => self,
+        }
+    }
+
+    pub fn negated(self) -> Relation {
+        match self {
+            Relation::Less => Relation::AtLeast,
+            Relation::AtMost => Relation::Greater,
+            Relation::Equal => Relation::Unequal,
+            Relation::Unequal => Relation::Equal,
+            Relation::AtLeast => Relation::Less,
+            Relation::Greater => Relation::AtMost,
+        }
+    }
+
+    pub fn is_order(self) -> bool {
+        !matches!(self, Relation::Equal | Relation::Unequal)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    /// Exact division, of reals.
+    Divide,
+    /// Euclidean division, of integers.
+    Quotient,
+    Remainder,
+}
+
+impl Operator {
+    pub fn apply(self, left: &Number, right: &Number) -> Number {
+        match self {
+            Operator::Add => left + right,
+            Operator::Subtract => left - right,
+            Operator::Multiply => left * right,
+            Operator::Divide => left / right,
+            Operator::Quotient => left.quotient(right),
+            Operator::Remainder => left.remainder(right),
+        }
+    }
+
+    pub fn is_additive(self) -> bool {
+        matches!(self, Operator::Add | Operator::Subtract)
+    }
+}
+
+/// Whether a term is typed as an integer, which decides what `/` means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum NumberKind {
+    Integer,
+    Real,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum FormulaNode {
+    Constant(bool),
+    Variable(Variable),
+    Not(Formula),
+    And(Box<[Formula]>),
+    Or(Box<[Formula]>),
+    Implies(Formula, Formula),
+    Iff(Formula, Formula),
+    Compare(Term, Relation, Term),
+    /// Only in the guard of an automaton's edge.
+    Clock(ClockId, Relation, Ticks),
+}
+
+impl FormulaNode {
+    pub fn children(&self) -> impl Iterator<Item = Formula> + '_ {
+        let (few, many): ([Option<Formula>; 2], &[Formula]) = match self {
+            FormulaNode::Not(inner) => ([Some(*inner), None], &[]),
+            FormulaNode::Implies(left, right) | FormulaNode::Iff(left, right) => ([Some(*left), Some(*right)], &[]),
+            FormulaNode::And(parts) | FormulaNode::Or(parts) => ([None, None], parts),
+            _ => ([None, None], &[]),
+        };
+        few.into_iter().flatten().chain(many.iter().copied())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum TermNode {
+    Constant(Number, NumberKind),
+    /// The name at this position in the enum of this signal.
+    Variant(SignalId, u32),
+    Variable(Variable),
+    Negate(Term),
+    Abs(Term),
+    Min(Term, Term),
+    Max(Term, Term),
+    /// Operators of one precedence, applied from the left. A long sum is wide, not deep.
+    Chain(Term, Box<[(Operator, Term)]>),
+}
+
+/// The arena that formulas and terms point into.
+#[derive(Clone, Debug, Default)]
+pub struct Expressions {
+    formulas: IndexSet<FormulaNode, FxBuildHasher>,
+    terms: IndexSet<TermNode, FxBuildHasher>,
+    looks_back: bool,
+}
+
+impl Expressions {
+    pub fn add_formula(&mut self, node: FormulaNode) -> Formula {
+        self.looks_back |= matches!(node, FormulaNode::Variable(variable) if variable.lag > 0);
+        Formula::new(self.formulas.insert_full(node).0)
+    }
+
+    pub fn add_term(&mut self, node: TermNode) -> Term {
+        self.looks_back |= matches!(node, TermNode::Variable(variable) if variable.lag > 0);
+        Term::new(self.terms.insert_full(node).0)
+    }
+
+    /// Whether any expression uses `prev`.
+    pub fn looks_back(&self) -> bool {
+        self.looks_back
+    }
+
+    pub fn formula(&self, formula: Formula) -> &FormulaNode {
+        &self.formulas[formula.index()]
+    }
+
+    pub fn term(&self, term: Term) -> &TermNode {
+        &self.terms[term.index()]
+    }
+
+    /// The subformulas that have none of their own, each once.
+    pub fn atoms(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
+        let mut pending: Vec<Formula> = roots.into_iter().collect();
+        let mut seen = FxHashSet::default();
+        let mut atoms = Vec::new();
+        while let Some(formula) = pending.pop() {
+            if seen.insert(formula) {
+                let waiting = pending.len();
+                pending.extend(self.formula(formula).children());
+                if pending.len() == waiting {
+                    atoms.push(formula);
+                }
+            }
+        }
+        atoms
+    }
+
+    /// The variables that some formulas read, in order and without repeats.
+    pub fn variables(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<Variable> {
+        let mut variables = Vec::new();
+        for atom in self.atoms(roots) {
+            self.visit_atom(atom, &mut |leaf| {
+                if let TermNode::Variable(variable) = leaf {
+                    variables.push(*variable);
+                }
+            });
+        }
+        variables.sort_unstable();
+        variables.dedup();
+        variables
+    }
+
+    /// Shows `visit` each constant and variable of an atom.
+    pub fn visit_atom(&self, atom: Formula, visit: &mut impl FnMut(&TermNode)) {
+        match *self.formula(atom) {
+            FormulaNode::Variable(variable) => visit(&TermNode::Variable(variable)),
+            FormulaNode::Compare(left, _, right) => {
+                self.visit_leaves(left, visit);
+                self.visit_leaves(right, visit);
+            }
+            _ => {}
+        }
+    }
+
+    fn visit_leaves(&self, term: Term, visit: &mut impl FnMut(&TermNode)) {
+        match self.term(term) {
+            TermNode::Negate(inner) | TermNode::Abs(inner) => self.visit_leaves(*inner, visit),
+            TermNode::Min(left, right) | TermNode::Max(left, right) => {
+                self.visit_leaves(*left, visit);
+                self.visit_leaves(*right, visit);
+            }
+            TermNode::Chain(first, rest) => {
+                self.visit_leaves(*first, visit);
+                rest.iter().for_each(|(_, operand)| self.visit_leaves(*operand, visit));
+            }
+            leaf => visit(leaf),
+        }
+    }
+}

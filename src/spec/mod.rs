@@ -1,0 +1,143 @@
+//! What the user wrote: signals, expressions and requirements, with their places in the source.
+
+mod ctl;
+mod domain;
+mod evaluate;
+mod expression;
+mod linear;
+mod number;
+mod pattern;
+mod print;
+mod requirement;
+mod scale;
+mod shape;
+mod source;
+mod trace;
+
+use index_vec::{IndexVec, define_index_type};
+
+pub use ctl::{Ctl, Proposition, Quantifier};
+pub use domain::{Domains, Precision};
+pub use evaluate::Valuation;
+pub use expression::{Expressions, Formula, FormulaNode, NumberKind, Operator, Relation, Term, TermNode, Variable};
+pub use linear::{Constraint, Past};
+pub use number::Number;
+pub use pattern::{PATTERNS, Pattern, Scope, Word};
+pub use requirement::{
+    Automaton, Body, ClockId, Edge, Location, LocationId, Phase, Requirement, Sentence, Sup, Window,
+};
+pub use scale::{Code, Domain, Spacing};
+pub use shape::{Bound, DurationSlot, Interval, Shape, Slot};
+pub use source::{Origin, Place, Source, SourceId, Sources, Span};
+pub use trace::{Letter, Trace, Value};
+
+/// A number of ticks.
+pub type Ticks = u64;
+
+define_index_type! {
+    /// A signal of a [`Spec`].
+    pub struct SignalId = u32;
+}
+
+define_index_type! {
+    /// A requirement of a [`Spec`].
+    pub struct RequirementId = u32;
+}
+
+/// The values that a signal can take.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Bool,
+    /// Any integer.
+    Int,
+    /// Any real number.
+    Real,
+    /// The integers from the first to the second, both included.
+    Range(Number, Number),
+    /// One of the names, which stands for its position.
+    Enum(Vec<String>),
+}
+
+impl Sort {
+    /// The least and the greatest value, if this is a finite sort of numbers.
+    pub fn limits(&self) -> Option<(Number, Number)> {
+        match self {
+            Sort::Bool | Sort::Int | Sort::Real => None,
+            Sort::Range(low, high) => Some((low.clone(), high.clone())),
+            Sort::Enum(names) => Some((Number::ZERO, Number::from(names.len() as i64 - 1))),
+        }
+    }
+
+    /// The value of a signal that nothing constrains: false, or the number nearest to zero.
+    pub fn resting_value(&self) -> Value {
+        match self {
+            Sort::Bool => Value::Bool(false),
+            Sort::Range(low, high) => Value::Number(Number::ZERO.clamp(low.clone(), high.clone())),
+            Sort::Int | Sort::Real | Sort::Enum(_) => Value::Number(Number::ZERO),
+        }
+    }
+}
+
+/// A named quantity that has one value on each tick.
+#[derive(Clone, Debug)]
+pub struct Signal {
+    pub name: String,
+    pub sort: Sort,
+}
+
+/// A set of requirements, with names resolved, types checked and durations counted in ticks.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub sources: Sources,
+    pub signals: IndexVec<SignalId, Signal>,
+    pub expressions: Expressions,
+    pub requirements: IndexVec<RequirementId, Requirement>,
+    /// How many ticks make one time unit of the source.
+    pub ticks_per_unit: Ticks,
+}
+
+impl Spec {
+    /// A specification that has sources and nothing else yet.
+    pub fn empty(sources: Sources) -> Spec {
+        let (signals, expressions, requirements) = Default::default();
+        Spec { sources, signals, expressions, requirements, ticks_per_unit: 1 }
+    }
+
+    /// The requirement with this id.
+    pub fn requirement_named(&self, name: &str) -> Option<RequirementId> {
+        self.requirements.position(|requirement| requirement.name == name)
+    }
+
+    /// The ids of some requirements, in words. A long list is cut short.
+    pub fn list(&self, requirements: &[RequirementId]) -> String {
+        let named = if requirements.len() > 8 { &requirements[..6] } else { requirements };
+        let more = (named.len() < requirements.len()).then(|| format!("{} more", requirements.len() - named.len()));
+        crate::text::listed(named.iter().map(|&id| format!("`{}`", self.requirements[id].name)).chain(more))
+    }
+
+    /// The variables that some requirements read, in order and without repeats.
+    pub fn variables_of(&self, requirements: impl IntoIterator<Item = RequirementId>) -> Vec<Variable> {
+        let formulas = requirements.into_iter().flat_map(|id| self.requirements[id].body.formulas());
+        self.expressions.variables(formulas)
+    }
+
+    /// The signals that some requirements read, in order and without repeats.
+    pub fn signals_of(&self, requirements: impl IntoIterator<Item = RequirementId>) -> Vec<SignalId> {
+        let mut signals: Vec<SignalId> = self.variables_of(requirements).iter().map(|read| read.signal).collect();
+        signals.dedup();
+        signals
+    }
+
+    /// The signals whose earlier values a requirement reads.
+    pub fn remembered_by(&self, requirement: RequirementId) -> Vec<SignalId> {
+        let variables = if self.expressions.looks_back() { self.variables_of([requirement]) } else { Vec::new() };
+        let mut signals: Vec<SignalId> = variables.iter().filter(|read| read.lag > 0).map(|read| read.signal).collect();
+        signals.dedup();
+        signals
+    }
+
+    /// The letter that gives every signal its resting value.
+    pub fn resting_letter(&self) -> Letter {
+        self.signals.iter().map(|signal| signal.sort.resting_value()).collect()
+    }
+}

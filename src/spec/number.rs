@@ -1,0 +1,223 @@
+//! Exact rational numbers, which allocate nothing while they are small integers.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+/// A rational number of any size.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Number(Representation);
+
+/// `Small` is used whenever the value fits, so that equal numbers are represented alike.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Representation {
+    Small(i64),
+    Large(Box<BigRational>),
+}
+use Representation::{Large, Small};
+
+impl Number {
+    pub const ZERO: Number = Number(Small(0));
+    pub const ONE: Number = Number(Small(1));
+
+    /// The most digits, and the largest exponent, that [`Number::parse`] takes.
+    pub const MAX_DIGITS: usize = 60;
+
+    /// Reads `12`, `-1.5`, `2e-3` or `1/3`.
+    pub fn parse(text: &str) -> Option<Number> {
+        if let Ok(small) = text.parse::<i64>() {
+            return Some(small.into());
+        }
+        match text.split_once('/') {
+            None => Number::parse_decimal(text),
+            Some((above, below)) => {
+                let below = Number::parse_decimal(below).filter(|below| *below != Number::ZERO)?;
+                Some(&Number::parse_decimal(above)? / &below)
+            }
+        }
+    }
+
+    fn parse_decimal(text: &str) -> Option<Number> {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let exponent: i32 = exponent.parse().ok()?;
+        let unsigned = whole.strip_prefix(['-', '+']).unwrap_or(whole);
+        let sensible = unsigned.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit())
+            && unsigned.len() + fraction.len() <= Self::MAX_DIGITS
+            && exponent.unsigned_abs() as usize <= Self::MAX_DIGITS;
+        if !sensible {
+            return None;
+        }
+        let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
+        let scale = BigRational::from_integer(10.into()).pow(exponent - fraction.len() as i32);
+        Some((scale * digits).into())
+    }
+
+    fn ratio(&self) -> BigRational {
+        match &self.0 {
+            Small(value) => BigRational::from_integer((*value).into()),
+            Large(value) => (**value).clone(),
+        }
+    }
+
+    pub fn numerator(&self) -> BigInt {
+        self.ratio().into_raw().0
+    }
+
+    /// Always positive.
+    pub fn denominator(&self) -> BigInt {
+        self.ratio().into_raw().1
+    }
+
+    pub fn is_integer(&self) -> bool {
+        match &self.0 {
+            Small(_) => true,
+            Large(value) => value.is_integer(),
+        }
+    }
+
+    /// The value as an `i64`, if it is one.
+    pub fn small(&self) -> Option<i64> {
+        match self.0 {
+            Small(value) => Some(value),
+            Large(_) => None,
+        }
+    }
+
+    pub fn floor(&self) -> Number {
+        if self.is_integer() { self.clone() } else { self.ratio().floor().into() }
+    }
+
+    pub fn ceiling(&self) -> Number {
+        -&(-self).floor()
+    }
+
+    pub fn abs(&self) -> Number {
+        if *self < Number::ZERO { -self } else { self.clone() }
+    }
+
+    /// Euclidean division: the quotient that leaves a remainder from 0 up to `|divisor|`.
+    pub fn quotient(&self, divisor: &Number) -> Number {
+        let exact = self / divisor;
+        if *divisor < Number::ZERO { exact.ceiling() } else { exact.floor() }
+    }
+
+    /// What [`Number::quotient`] leaves. By zero, that is all of `self`.
+    pub fn remainder(&self, divisor: &Number) -> Number {
+        self - &(&self.quotient(divisor) * divisor)
+    }
+
+    /// The decimal expansion with a point, if it ends soon enough to be read back.
+    pub fn decimal(&self) -> Option<String> {
+        let mut scaled = self.abs();
+        for places in 1..=Self::MAX_DIGITS / 2 {
+            scaled = &scaled * &Number::from(10);
+            if scaled.is_integer() {
+                let digits = format!("{:0>width$}", scaled.to_string(), width = places + 1);
+                let (whole, fraction) = digits.split_at(digits.len() - places);
+                let sign = if *self < Number::ZERO { "-" } else { "" };
+                return Some(format!("{sign}{whole}.{fraction}"));
+            }
+        }
+        None
+    }
+
+    fn combine(
+        &self,
+        other: &Number,
+        small: fn(i64, i64) -> Option<i64>,
+        large: fn(BigRational, BigRational) -> BigRational,
+    ) -> Number {
+        let quick = self.small().zip(other.small()).and_then(|(left, right)| small(left, right));
+        quick.map_or_else(|| large(self.ratio(), other.ratio()).into(), Number::from)
+    }
+}
+
+impl From<i64> for Number {
+    fn from(value: i64) -> Self {
+        Number(Small(value))
+    }
+}
+
+impl From<BigInt> for Number {
+    fn from(value: BigInt) -> Self {
+        BigRational::from_integer(value).into()
+    }
+}
+
+impl From<BigRational> for Number {
+    fn from(value: BigRational) -> Self {
+        let small = value.is_integer().then(|| value.numer().to_i64()).flatten();
+        Number(small.map_or_else(|| Large(Box::new(value)), Small))
+    }
+}
+
+impl Add for &Number {
+    type Output = Number;
+    fn add(self, other: &Number) -> Number {
+        self.combine(other, i64::checked_add, Add::add)
+    }
+}
+
+impl Sub for &Number {
+    type Output = Number;
+    fn sub(self, other: &Number) -> Number {
+        self.combine(other, i64::checked_sub, Sub::sub)
+    }
+}
+
+impl Mul for &Number {
+    type Output = Number;
+    fn mul(self, other: &Number) -> Number {
+        self.combine(other, i64::checked_mul, Mul::mul)
+    }
+}
+
+/// Division is total: dividing by zero gives zero.
+impl Div for &Number {
+    type Output = Number;
+    fn div(self, other: &Number) -> Number {
+        if *other == Number::ZERO {
+            return Number::ZERO;
+        }
+        let exact = |left: i64, right| (left.checked_rem(right)? == 0).then(|| left / right);
+        self.combine(other, exact, Div::div)
+    }
+}
+
+impl Neg for &Number {
+    type Output = Number;
+    fn neg(self) -> Number {
+        &Number::ZERO - self
+    }
+}
+
+impl Ord for Number {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (&self.0, &other.0) {
+            (Small(left), Small(right)) => left.cmp(right),
+            (Large(left), Large(right)) => left.cmp(right),
+            _ => self.ratio().cmp(&other.ratio()),
+        }
+    }
+}
+
+impl PartialOrd for Number {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// An integer, or a fraction in lowest terms such as `1/3`.
+impl fmt::Display for Number {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Small(value) => value.fmt(formatter),
+            Large(value) => value.fmt(formatter),
+        }
+    }
+}

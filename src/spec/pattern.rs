@@ -1,0 +1,224 @@
+//! The sentences of structured English, and what each forbids in each scope.
+//!
+//! A row of the table gives a sentence and its shapes with no scope. One rule per scope derives
+//! the other four; the few places where Hanfor's patterns depart from the rule are marked on the row.
+
+use std::sync::LazyLock;
+
+use super::shape::parse_shape;
+use super::{DurationSlot, Interval, Shape, Slot};
+use Quirk::{AnchoredAfter, LateClose, OpenUntil, StrictOpening};
+
+/// The part of a trace that a sentence speaks of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Scope {
+    Globally,
+    Before,
+    After,
+    Between,
+    AfterUntil,
+}
+
+impl Scope {
+    pub const ALL: [Scope; 5] = [Scope::Globally, Scope::Before, Scope::After, Scope::Between, Scope::AfterUntil];
+
+    pub fn text(self) -> &'static str {
+        match self {
+            Scope::Globally => "Globally",
+            Scope::Before => "Before P",
+            Scope::After => "After P",
+            Scope::Between => "Between P and Q",
+            Scope::AfterUntil => "After P until Q",
+        }
+    }
+
+    pub fn words(self) -> &'static [Word] {
+        static WORDS: LazyLock<[Vec<Word>; 5]> = LazyLock::new(|| Scope::ALL.map(|scope| words(scope.text())));
+        &WORDS[self as usize]
+    }
+}
+
+/// A piece of a sentence. Commas are not among them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Word {
+    Literal(&'static str),
+    Formula(Slot),
+    /// A duration with its unit.
+    Duration(DurationSlot),
+}
+
+fn words(sentence: &'static str) -> Vec<Word> {
+    let word = |text| {
+        let blank = Slot::named(text).map(Word::Formula).or(DurationSlot::named(text).map(Word::Duration));
+        blank.unwrap_or(Word::Literal(text))
+    };
+    sentence.split([' ', ',']).filter(|text| !matches!(*text, "" | "time" | "units")).map(word).collect()
+}
+
+/// A sentence and its meaning.
+#[derive(Debug)]
+pub struct Pattern {
+    pub name: &'static str,
+    pub sentence: String,
+    pub words: Vec<Word>,
+    forbidden: [Vec<Shape>; 5],
+}
+
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Pattern {
+    /// Empty for an unbounded "eventually", which no finite trace violates.
+    pub fn forbidden(&self, scope: Scope) -> &[Shape] {
+        &self.forbidden[scope as usize]
+    }
+
+    /// For the sentences that are exercised by `R` alone, the shape that ends with `R` in scope.
+    pub fn trigger(&self, scope: Scope) -> Option<Shape> {
+        let untimed = self.name == "Invariance" || self.forbidden(scope).is_empty();
+        (untimed && self.words.contains(&Word::Formula(Slot::R))).then(|| confine(&parse_shape("*, [R]"), scope))
+    }
+}
+
+/// A departure from the rule of a scope.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Quirk {
+    /// `Between`: the closing Q may come at any later time, not only as the first Q.
+    LateClose,
+    /// `After`: the shape starts as P ends, not at any later time.
+    AnchoredAfter,
+    /// `Between`: the first interval's condition also holds while P does.
+    StrictOpening,
+    /// `After … until`: the end of the scope is no deadline.
+    OpenUntil,
+}
+
+enum Meaning {
+    /// These shapes are forbidden.
+    Never(&'static [&'static str]),
+    /// These shapes are forbidden if the scope ends with them.
+    Unfinished(&'static [&'static str]),
+}
+use Meaning::{Never, Unfinished};
+
+/// Name, sentence, meaning and quirks. `~` stands for "it is always the case that".
+#[rustfmt::skip]
+const TABLE: &[(&str, &str, Meaning, &[Quirk])] = &[
+    ("Universality", "~ R holds", Never(&["*, [!R]"]), &[]),
+    ("Absence", "it is never the case that R holds", Never(&["*, [R]"]), &[]),
+    ("Invariance", "~ if R holds, then S holds as well", Never(&["*, [R !S]"]), &[]),
+    ("Initialization", "~ initially R holds", Never(&["[!R]"]), &[LateClose]),
+    ("Persistence", "~ if R holds, then it holds persistently", Never(&["*, [R], [!R]"]), &[]),
+    ("ExistenceBoundU", "transitions to states in which R holds occur at most twice",
+        Never(&["*, [R], [!R], [R], [!R], [R]"]), &[]),
+
+    ("UniversalityDelay", "~ R holds after at most c1 time units", Never(&["[]>=c1, [!R]"]), &[LateClose]),
+    ("ReccurrenceBoundL", "~ R holds at least every c1 time units", Never(&["*, [!R]>c1"]), &[]),
+    ("DurationBoundL", "~ once R becomes satisfied, it holds for at least c1 time units",
+        Never(&["*, [!R], [R]<c1, [!R]"]), &[]),
+    ("DurationBoundU", "~ once R becomes satisfied, it holds for less than c1 time units",
+        Never(&["*, [R]>=c1"]), &[]),
+
+    ("ResponseDelay", "~ if R holds, then S holds after at most c1 time units",
+        Never(&["*, [R !S], [!S]>c1"]), &[]),
+    ("InvarianceBoundL2", "~ if R holds, then S holds for at least c1 time units",
+        Never(&["*, [R], []<c1, [!S]"]), &[]),
+    ("ResponseDelayBoundL2", "~ if R holds, then S holds after at most c1 time units for at least c2 time units",
+        Never(&["*, [R], [!S]>c1", "*, [R], [!S]?<c1, [S]<c2, [!S]"]), &[LateClose]),
+
+    ("BndEntryCondition", "~ after R holds for at least c1 time units, then S holds",
+        Never(&["*, [R]>=c1, [!S]"]), &[]),
+    ("ResponseBoundL1", "~ if R holds for at least c1 time units, then S holds afterwards",
+        Never(&["*, [R]>=c1, [!S]"]), &[]),
+    ("ResponseBoundL12", "~ if R holds for at least c1 time units, then S holds afterwards for at least c2 time units",
+        Never(&["*, [R]>=c1, [S]?<c2, [!S]"]), &[LateClose, AnchoredAfter]),
+    ("ResponseDelayBoundL1", "~ if R holds for at least c1 time units, then S holds after at most c2 time units",
+        Never(&["*, [R]>=c1, [!S]>c2"]), &[LateClose]),
+    ("TriggerResponseBoundL1", "~ after R holds for at least c1 time units and S holds, then T holds",
+        Never(&["*, [R]>=c1, [R S !T]"]), &[LateClose]),
+    ("TriggerResponseDelayBoundL1",
+        "~ after R holds for at least c1 time units and S holds, then T holds after at most c2 time units",
+        Never(&["*, [R]>=c1, [R S !T], [!T]>c2"]), &[LateClose]),
+
+    ("EdgeResponseDelay", "~ once R becomes satisfied, S holds after at most c1 time units",
+        Never(&["*, [!R], [R !S], [!S]>c1"]), &[LateClose]),
+    ("EdgeResponseBoundL2", "~ once R becomes satisfied, S holds for at least c1 time units",
+        Never(&["*, [!R], [R], [S]<c1, [!S]", "*, [!R], [R !S]"]), &[]),
+    ("EdgeResponseDelayBoundL2",
+        "~ once R becomes satisfied, S holds after at most c1 time units for at least c2 time units",
+        Never(&["*, [!R], [R !S], [!S]>c1", "*, [!R], [R], []<c1, [S]<c2, [!S]"]), &[LateClose]),
+    ("EdgeResponseBoundU1", "~ once R becomes satisfied and holds for at most c1 time units, then S holds afterwards",
+        Never(&["*, [!R], [R]<=c1, [!R !S]"]), &[]),
+
+    ("Precedence", "~ if R holds, then S previously held", Never(&["[!S], [R]"]), &[StrictOpening]),
+    ("PrecedenceChain12", "~ if R holds and is succeeded by S, then T previously held",
+        Never(&["[!T], [R], *, [S]"]), &[]),
+    ("PrecedenceChain21", "~ if R holds, then S previously held and was preceded by T",
+        Never(&["[!T], [R]", "[!S], [R]", "[!T], [S !T], [!T], [!S T], [!S], [R]"]), &[]),
+
+    ("Existence", "S eventually holds", Unfinished(&["*, [!S], [!S]"]), &[]),
+    ("Response", "~ if R holds, then S eventually holds", Unfinished(&["*, [R !S], [!S]"]), &[]),
+    ("ResponseChain12", "~ if R holds, then S eventually holds and is succeeded by T",
+        Unfinished(&["*, [R], [!S]", "*, [R], *, [S], [!T]"]), &[]),
+    ("ConstrainedChain",
+        "~ if R holds, then S eventually holds and is succeeded by T where U does not hold between S and T",
+        Unfinished(&["*, [R], [!S]", "*, [R], *, [S], [!T]", "*, [R], *, [S], [!T], [!T U], *, [T], *"]), &[OpenUntil]),
+];
+
+/// Every sentence of the language.
+pub static PATTERNS: LazyLock<Vec<Pattern>> = LazyLock::new(|| {
+    const ALWAYS: &str = "it is always the case that";
+    let pattern = |(name, text, meaning, quirks): &(&'static str, &'static str, Meaning, &[Quirk])| Pattern {
+        name,
+        sentence: text.replace('~', ALWAYS),
+        words: text.strip_prefix('~').map_or_else(|| words(text), |rest| [words(ALWAYS), words(rest)].concat()),
+        forbidden: Scope::ALL.map(|scope| match meaning {
+            Never(shapes) => shapes.iter().map(|shape| never(parse_shape(shape), scope, quirks)).collect(),
+            Unfinished(shapes) => {
+                shapes.iter().filter_map(|shape| unfinished(&parse_shape(shape), scope, quirks)).collect()
+            }
+        }),
+    };
+    TABLE.iter().map(pattern).collect()
+});
+
+/// A shape that happens after the scope has opened and before it closes.
+fn confine(shape: &[Interval], scope: Scope) -> Shape {
+    let opening = |literals: &[(Slot, bool)]| vec![Interval::ANY, Interval::of(literals)];
+    let without = |slot| shape.iter().map(|interval| interval.without(slot)).collect();
+    match scope {
+        Scope::Globally => shape.to_vec(),
+        Scope::Before => without(Slot::P),
+        Scope::After => [opening(&[(Slot::P, true)]), shape.to_vec()].concat(),
+        Scope::Between => [opening(&[(Slot::P, true), (Slot::Q, false)]), without(Slot::Q)].concat(),
+        Scope::AfterUntil => [opening(&[(Slot::P, true)]), without(Slot::Q)].concat(),
+    }
+}
+
+fn never(mut shape: Shape, scope: Scope, quirks: &[Quirk]) -> Shape {
+    if scope == Scope::After && quirks.contains(&AnchoredAfter) {
+        shape.remove(0);
+    }
+    let mut confined = confine(&shape, scope);
+    if scope == Scope::Between {
+        if quirks.contains(&StrictOpening) {
+            confined[1].literals.extend(&shape[0].literals);
+        }
+        let wait = if quirks.contains(&LateClose) { Interval::ANY } else { Interval::of(&[(Slot::Q, false)]) };
+        confined.extend([wait, Interval::of(&[(Slot::Q, true)])]);
+    }
+    confined
+}
+
+fn unfinished(shape: &[Interval], scope: Scope, quirks: &[Quirk]) -> Option<Shape> {
+    let closing = match scope {
+        Scope::Globally | Scope::After => return None,
+        Scope::AfterUntil if quirks.contains(&OpenUntil) => return None,
+        Scope::Before => Slot::P,
+        Scope::Between | Scope::AfterUntil => Slot::Q,
+    };
+    Some([confine(shape, scope), vec![Interval::of(&[(closing, true)])]].concat())
+}

@@ -1,0 +1,136 @@
+//! The kinds of requirement.
+
+use index_vec::{IndexVec, define_index_type};
+
+use super::{DurationSlot, Formula, Pattern, Scope, Shape, Slot, Span, Ticks};
+
+define_index_type! {
+    /// A clock of one automaton or monitor.
+    pub struct ClockId = u32;
+}
+
+define_index_type! {
+    /// A location of one automaton.
+    pub struct LocationId = u32;
+}
+
+#[derive(Clone, Debug)]
+pub struct Requirement {
+    pub name: String,
+    /// The doc comment, or the empty string.
+    pub doc: String,
+    /// The text of the body.
+    pub span: Span,
+    pub body: Body,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Body {
+    /// Holds on every tick.
+    Always(Formula),
+    /// Holds on tick 0.
+    Initially(Formula),
+    Sup(Box<Sup>),
+    Sentence(Sentence),
+    Automaton(Box<Automaton>),
+}
+
+impl Body {
+    /// The formulas that the requirement is made of.
+    pub fn formulas(&self) -> Vec<Formula> {
+        match self {
+            Body::Always(formula) | Body::Initially(formula) => vec![*formula],
+            Body::Sup(sup) => {
+                [&sup.trigger, &sup.action].iter().flat_map(|phase| [phase.start, phase.condition, phase.end]).collect()
+            }
+            Body::Sentence(sentence) => sentence.slots.iter().flatten().copied().collect(),
+            Body::Automaton(automaton) => automaton.edges.iter().map(|edge| edge.guard).collect(),
+        }
+    }
+
+    /// The names of an automaton's locations, or of a SUP's phases.
+    pub fn locations(&self) -> Vec<&str> {
+        match self {
+            Body::Sup(_) => vec!["idle", "trigger", "delay", "action"],
+            Body::Automaton(automaton) => automaton.locations.iter().map(|location| &*location.name).collect(),
+            Body::Always(_) | Body::Initially(_) | Body::Sentence(_) => Vec::new(),
+        }
+    }
+}
+
+/// The ages at which a phase may end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Window {
+    pub min: Ticks,
+    /// `None` is infinity.
+    pub max: Option<Ticks>,
+}
+
+impl Window {
+    pub const INSTANT: Window = Window { min: 0, max: Some(0) };
+}
+
+/// The trigger or the action of a SUP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Phase {
+    pub start: Formula,
+    pub condition: Formula,
+    pub end: Formula,
+    pub window: Window,
+}
+
+/// A Simplified Universal Pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sup {
+    pub trigger: Phase,
+    pub delay: Window,
+    pub action: Phase,
+}
+
+/// A sentence of structured English, with its blanks filled in.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sentence {
+    pub pattern: &'static Pattern,
+    pub scope: Scope,
+    pub slots: [Option<Formula>; Slot::COUNT],
+    pub durations: [Ticks; DurationSlot::COUNT],
+}
+
+impl Sentence {
+    pub fn formula(&self, slot: Slot) -> Formula {
+        self.slots[slot as usize].expect("a shape names only the blanks of its sentence and scope")
+    }
+
+    pub fn duration(&self, slot: DurationSlot) -> Ticks {
+        self.durations[slot as usize]
+    }
+
+    pub fn forbidden(&self) -> &'static [Shape] {
+        self.pattern.forbidden(self.scope)
+    }
+}
+
+/// A timed automaton. It starts in its first location, with every clock at 0.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Automaton {
+    pub clocks: IndexVec<ClockId, String>,
+    pub locations: IndexVec<LocationId, Location>,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Location {
+    pub name: String,
+    pub accepting: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edge {
+    pub source: LocationId,
+    pub target: LocationId,
+    /// Reads the letter and the clocks.
+    pub guard: Formula,
+    /// In order and without repeats.
+    pub resets: Vec<ClockId>,
+    pub span: Span,
+}
