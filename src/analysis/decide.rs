@@ -4,12 +4,17 @@
 //! for the others. Where that fails, the machines to blame join the few, and the question is put again.
 //! The few grow each time, so this ends.
 
+use itertools::Itertools;
+
 use super::Analysis;
 use crate::circuit::{Goal, MachineId};
-use crate::engine::{Effort, Plan, Question, Reach, Stuck};
+use crate::engine::{Effort, Lessons, Plan, Question, Reach, Stuck};
 use crate::evidence::Refutation;
 use crate::sat::{Context, Interrupted};
 use crate::spec::Trace;
+
+/// How many of the latest refutations are looked through.
+const RECALLED: usize = 64;
 
 pub enum Decision {
     /// By a trace that has not been replayed yet.
@@ -29,16 +34,19 @@ impl Analysis<'_> {
         Question { model: self.model, machines, goal, steps: self.settings.steps, effort, context }
     }
 
-    /// Starts from the given machines, which include those of the goal.
+    /// Starts from the given machines, which include those of the goal. An `earlier` refutation is
+    /// built on once most of its machines are among them.
     pub(super) fn decide(
         &self,
         goal: &Goal,
         mut machines: Vec<MachineId>,
+        earlier: &[Refutation],
         effort: Effort,
         context: &Context,
     ) -> Result<Decision, Interrupted> {
+        let (mut lessons, mut unused) = (Lessons::default(), earlier.iter().rev().take(RECALLED).collect_vec());
         loop {
-            let plan = match self.question(goal, &machines, effort, context).decide()? {
+            let plan = match self.question(goal, &machines, effort, context).decide_with(&mut lessons)? {
                 Reach::Reached(plan) => plan,
                 Reach::Refuted(refutation) => return Ok(Decision::Refuted(refutation)),
                 Reach::Undecided => return Ok(Decision::Undecided),
@@ -46,6 +54,15 @@ impl Analysis<'_> {
             match self.complete(&plan, goal, context)? {
                 Ok(trace) => return Ok(Decision::Reached(trace)),
                 Err(blamed) => machines = self.grown(&machines, &blamed),
+            }
+            let shared = |refutation: &Refutation| {
+                refutation.machines.iter().filter(|id| machines.binary_search(id).is_ok()).count()
+            };
+            for refutation in
+                unused.extract_if(.., |refutation| 2 * shared(refutation) > refutation.machines.len()).collect_vec()
+            {
+                machines = self.model.with_memory(machines.iter().chain(&refutation.machines).copied());
+                lessons.adopt(refutation);
             }
         }
     }
@@ -57,9 +74,8 @@ impl Analysis<'_> {
         goal: &Goal,
         context: &Context,
     ) -> Result<Result<Trace, Vec<MachineId>>, Interrupted> {
-        let mut walk = self.completer.walk(context)?;
-        match walk.follow(plan).and_then(|()| walk.finish(goal)) {
-            Ok(()) => Ok(Ok(walk.trace)),
+        match self.completer.complete(plan, goal, context) {
+            Ok(trace) => Ok(Ok(trace)),
             Err(Stuck::On(blamed)) => Ok(Err(blamed)),
             Err(Stuck::Interrupted) => Err(Interrupted),
         }

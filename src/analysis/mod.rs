@@ -10,9 +10,6 @@ mod settings;
 mod story;
 mod survey;
 
-use std::sync::OnceLock;
-
-use index_vec::IndexVec;
 use rayon::prelude::*;
 
 pub use settings::{Algorithm, Engine, Settings};
@@ -24,7 +21,7 @@ use crate::engine::Completer;
 use crate::engine::explicit::Halt;
 use crate::evidence::{Outcome, Verified, Witness};
 use crate::sat::{Context, Interrupt, Interrupted};
-use crate::spec::{RequirementId, SignalId};
+use crate::spec::RequirementId;
 
 /// Something that an analysis has to tell before it is over.
 pub enum Event {
@@ -73,7 +70,6 @@ pub struct Analysis<'a> {
     context: &'a Context,
     completer: Completer<'a>,
     tell: &'a (dyn Fn(Event) + Sync),
-    readers: OnceLock<IndexVec<SignalId, Vec<RequirementId>>>,
 }
 
 impl<'a> Analysis<'a> {
@@ -83,7 +79,7 @@ impl<'a> Analysis<'a> {
         context: &'a Context,
         tell: &'a (dyn Fn(Event) + Sync),
     ) -> Self {
-        Analysis { model, settings, context, completer: Completer::new(model, context), tell, readers: OnceLock::new() }
+        Analysis { model, settings, context, completer: Completer::new(model, context), tell }
     }
 
     pub fn interrupt(&self) -> &Interrupt {

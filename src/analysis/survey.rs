@@ -187,7 +187,7 @@ impl Inquiry<'_> {
                 suspects = model.monitors.indices().collect();
                 self.explicitly(event, &suspects)?
             } else {
-                match analysis.decide(&goal, model.machines_of(&goal), self.effort, analysis.context)? {
+                match analysis.decide(&goal, model.machines_of(&goal), &[], self.effort, analysis.context)? {
                     Decision::Reached(trace) => Some(trace),
                     Decision::Undecided => return Err(Setback::Hard),
                     Decision::Refuted(refutation) => {

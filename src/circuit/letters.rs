@@ -78,12 +78,14 @@ impl Letters {
         self.owners.iter().map(|_| false).collect()
     }
 
-    pub(super) fn code(&mut self, variable: Variable) -> Vec<Lit> {
+    /// Each bit of a variable's code, lowest first: an input, and its value when the bit is on.
+    pub fn code_bits(&self, variable: Variable) -> impl Iterator<Item = (Input, bool)> + use<> {
         let resting = self.layouts[&variable].resting;
-        self.inputs(variable)
-            .zip(0..)
-            .map(|(input, at)| signed(self.graph.leaf(input), resting >> at & 1 == 0))
-            .collect()
+        self.inputs(variable).zip(0..).map(move |(input, at)| (input, resting >> at & 1 == 0))
+    }
+
+    pub(super) fn code(&mut self, variable: Variable) -> Vec<Lit> {
+        self.code_bits(variable).map(|(input, on)| signed(self.graph.leaf(input), on)).collect()
     }
 
     pub fn value(&self, variable: Variable, bit: impl Fn(Input) -> bool) -> Value {

@@ -11,7 +11,8 @@ mod word;
 
 pub use encoder::{Encoder, Oracle};
 pub use letters::{Assignment, Input, Letters};
-pub use model::{DutyId, Goal, Machine, MachineId, Model, Role, SituationId};
+pub use model::{DutyId, Goal, MachineId, Model, Role, SituationId};
 pub use sequential::Registers;
 pub use timed::{Atom, Fact, Steps, Timed};
 pub use timed_solver::TimedSolver;
+pub use word::ripple;

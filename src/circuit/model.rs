@@ -1,9 +1,10 @@
 //! A whole set of requirements over one letter circuit, and the obligations that it can put on a letter.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use index_vec::{IndexVec, define_index_type};
+use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -91,14 +92,15 @@ pub struct Model<'a> {
     pub situations: IndexVec<SituationId, Situation>,
     pub duties: IndexVec<DutyId, Duty>,
     memories: FxHashMap<SignalId, Range<usize>>,
+    readers: OnceLock<IndexVec<SignalId, Vec<RequirementId>>>,
 }
 
 impl<'a> Model<'a> {
     pub fn new(spec: &'a Spec, monitors: &'a Monitors) -> Self {
         let formulas: Vec<Formula> = monitors.iter().flat_map(|instance| instance.conditions.iter().copied()).collect();
         let letters = Letters::new(spec, &formulas, Past::new(), &Precision::default());
-        let (machines, situations, duties, memories) = Default::default();
-        let mut model = Model { spec, monitors, letters, machines, situations, duties, memories };
+        let (machines, situations, duties, memories, readers) = Default::default();
+        let mut model = Model { spec, monitors, letters, machines, situations, duties, memories, readers };
         for (requirement, instance) in monitors.iter_enumerated() {
             let conditions =
                 instance.conditions.iter().map(|&formula| model.letters.formula(formula, &spec.expressions));
@@ -143,6 +145,13 @@ impl<'a> Model<'a> {
         self.machines[self.situations[situation].machine].role
     }
 
+    /// Whether a situation remembers a number that is held to an assumed range.
+    pub fn is_approximate(&self, situation: SituationId) -> bool {
+        let machine = &self.machines[self.situations[situation].machine];
+        machine.role == Role::Memory
+            && machine.remembers.iter().any(|signal| self.letters.domains.restricted.contains(signal))
+    }
+
     /// The duties of one machine.
     pub fn duties_of(&self, machine: MachineId) -> impl Iterator<Item = DutyId> + use<> {
         let from =
@@ -161,6 +170,30 @@ impl<'a> Model<'a> {
         let signals = machines.iter().flat_map(|&machine| &self.machines[machine].remembers).unique();
         let memory = signals.filter_map(|signal| self.memories.get(signal).cloned()).flatten().map(MachineId::new);
         machines.iter().copied().chain(memory).sorted().dedup().collect()
+    }
+
+    /// The requirements that read a signal.
+    pub fn readers(&self, signal: SignalId) -> &[RequirementId] {
+        &self.readers.get_or_init(|| {
+            let mut readers: IndexVec<SignalId, Vec<RequirementId>> =
+                self.spec.signals.iter().map(|_| Vec::new()).collect();
+            for id in self.spec.requirements.indices() {
+                self.spec.signals_of([id]).into_iter().for_each(|signal| readers[signal].push(id));
+            }
+            readers
+        })[signal]
+    }
+
+    /// Some machines, and about `count` more that are near them by way of signals that few read.
+    pub fn neighbourhood(&self, machines: &[MachineId], count: usize) -> Vec<MachineId> {
+        let mut near: IndexSet<RequirementId> = self.requirements(machines.iter().copied()).into_iter().collect();
+        let (enough, mut done) = (near.len() + count, 0);
+        while let Some(&id) = near.get_index(done).filter(|_| near.len() < enough) {
+            let readers = self.spec.signals_of([id]).into_iter().map(|signal| self.readers(signal));
+            near.extend(readers.filter(|readers| readers.len() <= count).flatten());
+            done += 1;
+        }
+        self.with_memory(near.into_iter().map(MachineId::from).chain(machines.iter().copied()))
     }
 
     /// The machines that a goal speaks of.

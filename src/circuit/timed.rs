@@ -71,6 +71,8 @@ pub struct Timed<'a> {
     pub sane: Lit,
     /// The step is possible and violates nothing.
     pub step: Lit,
+    /// How many nodes of the graph describe the step. Queries add theirs after these.
+    pub step_nodes: usize,
     successors: FxHashMap<Lit, Lit>,
 }
 
@@ -84,7 +86,7 @@ impl<'a> Timed<'a> {
     pub fn new(model: &'a Model<'a>, machines: &[MachineId], steps: Steps) -> Self {
         let (graph, members, clocks, successors) = Default::default();
         let (leap, sane, step) = (Lit::FALSE, Lit::TRUE, Lit::TRUE);
-        let mut timed = Timed { model, graph, members, clocks, leap, sane, step, successors };
+        let mut timed = Timed { model, graph, members, clocks, leap, sane, step, step_nodes: 0, successors };
         for &id in machines {
             let (monitor, first_point, mut wires) =
                 (&model.machines[id].monitor, Point::new(timed.points()), Vec::new());
@@ -105,6 +107,7 @@ impl<'a> Timed<'a> {
             let allowed = timed.graph.implies(timed.leap, steady);
             timed.step = timed.graph.and(timed.step, allowed);
         }
+        timed.step_nodes = timed.graph.size();
         timed
     }
 
@@ -261,6 +264,14 @@ impl<'a> Timed<'a> {
             parts.extend([reached, !passed]);
         }
         self.graph.all(&parts)
+    }
+
+    /// The points of the state after a step, given those before it and the value of each node.
+    pub fn points_after(&self, times: &[i128], nodes: &[bool]) -> Vec<i128> {
+        let now = if self.leap.of(nodes) { times[Self::NEXT.index()] } else { times[Self::NOW.index()] + 1 };
+        let clocks = self.clocks.iter().zip(&times[Self::FIRST_CLOCK..]);
+        let resets = clocks.map(|((_, _, counts), &reset)| if counts.of(nodes) { reset } else { now - 1 });
+        [now, now, times[Self::START.index()]].into_iter().chain(resets).collect()
     }
 
     /// What a literal says, if it is about the machines' state.

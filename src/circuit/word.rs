@@ -156,8 +156,11 @@ pub trait Words: Gates<Wire = Lit> + Sized {
         let width = left.bits.len().max(right.bits.len());
         let pairs = left.resized(width).into_iter().zip(right.resized(width)).enumerate();
         pairs.fold(Lit::FALSE, |lower, (position, (left, right))| {
-            let differ = self.xor(left, right);
-            self.choose(differ, if position == width - 1 { left } else { right }, lower)
+            // A majority gate, in which each bit has one sign only.
+            let (left, right) = if position == width - 1 { (left, !right) } else { (!left, right) };
+            let (wins, holds) = (self.and(left, right), self.or(left, right));
+            let stays = self.and(holds, lower);
+            self.or(wins, stays)
         })
     }
 

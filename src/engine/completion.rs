@@ -7,11 +7,12 @@
 use std::sync::OnceLock;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 
 use super::Plan;
-use super::repair::{Need, Repair, Simulated};
-use crate::circuit::{Goal, MachineId, Model};
-use crate::monitor::State;
+use super::repair::{Member, Need, Repair, Simulated};
+use crate::circuit::{Assignment, Goal, MachineId, Model};
+
 use crate::sat::{Context, Interrupted};
 use crate::spec::{Ticks, Trace};
 
@@ -28,21 +29,25 @@ impl From<Interrupted> for Stuck {
     }
 }
 
+/// How many neighbours a plan is tried against before the whole set.
+const NEIGHBOURS: usize = 24;
+
 /// What all walks through one model share.
 pub struct Completer<'a> {
     model: &'a Model<'a>,
     context: &'a Context,
-    /// The calmest first letter, and for each machine whether even that leaves it busy.
+    /// The calmest first letter, and for each machine whether that leaves it calm.
     calm: OnceLock<Result<(Simulated, IndexVec<MachineId, Need>), Interrupted>>,
 }
 
-pub struct Walk<'a> {
+struct Walk<'a> {
     model: &'a Model<'a>,
     context: &'a Context,
     usual: &'a IndexVec<MachineId, Need>,
-    states: IndexVec<MachineId, State>,
+    /// In order.
+    members: Vec<Member>,
     letter: Simulated,
-    pub trace: Trace,
+    taken: Vec<(Assignment, Ticks)>,
 }
 
 impl<'a> Completer<'a> {
@@ -50,84 +55,112 @@ impl<'a> Completer<'a> {
         Completer { model, context, calm: OnceLock::new() }
     }
 
-    pub fn walk<'walk>(&'walk self, context: &'walk Context) -> Result<Walk<'walk>, Interrupted> {
+    /// A trace that follows the plan, and then takes the last tick that the goal asks for, if any.
+    ///
+    /// Most plans that fail do so next door, and finding that out should not cost a walk of everything.
+    pub fn complete(&self, plan: &Plan, goal: &Goal, context: &Context) -> Result<Trace, Stuck> {
+        if self.model.machines.len() > 4 * (plan.machines.len() + NEIGHBOURS) {
+            let mut nearby = self.walk(Some(self.model.neighbourhood(&plan.machines, NEIGHBOURS)), context)?;
+            nearby.follow(plan).and_then(|()| nearby.finish(goal))?;
+        }
+        let mut walk = self.walk(None, context)?;
+        walk.follow(plan).and_then(|()| walk.finish(goal)).map(|()| walk.trace())
+    }
+
+    /// Follows the plan and goes on for some more ticks, or as far as it can.
+    pub fn prolong(
+        &self,
+        plan: &Plan,
+        ticks: Ticks,
+        context: &Context,
+    ) -> Result<(Trace, Result<(), Stuck>), Interrupted> {
+        let mut walk = self.walk(None, context)?;
+        let ending = walk.follow(plan).and_then(|()| walk.go(ticks));
+        Ok((walk.trace(), ending))
+    }
+
+    fn member(&self, id: MachineId, need: Need) -> Member {
+        Member { id, need, state: self.model.machines[id].monitor.initial() }
+    }
+
+    /// With some machines, or with all.
+    fn walk<'walk>(
+        &'walk self,
+        machines: Option<Vec<MachineId>>,
+        context: &'walk Context,
+    ) -> Result<Walk<'walk>, Interrupted> {
         let model = self.model;
-        let states: IndexVec<MachineId, State> =
-            model.machines.iter().map(|machine| machine.monitor.initial()).collect();
         let calm = self.calm.get_or_init(|| {
             let (mut letter, mut scratch) = (Simulated::resting(model), Vec::new());
-            let mut needs: IndexVec<MachineId, Need> = model.machines.iter().map(|_| Need::Calm).collect();
+            let members = model.machines.indices().map(|id| self.member(id, Need::Calm)).collect_vec();
             // If there is no first letter at all, every walk finds that out for itself.
-            let _ = Repair::run(model, &mut letter, &states, &needs, self.context)?;
-            for (id, need) in needs.iter_mut_enumerated() {
-                let [_, calm] = letter.judge(&model.machines[id], &states[id], Need::Calm, &mut scratch);
-                *need = if calm { Need::Calm } else { Need::Safe };
-            }
-            Ok((letter, needs))
+            let _ = Repair::run(model, &mut letter, &members, self.context)?;
+            let usual = |member| if letter.judge(model, member, &mut scratch)[1] { Need::Calm } else { Need::Safe };
+            let usual = members.iter().map(usual).collect();
+            Ok((letter, usual))
         });
         let (letter, usual) = calm.as_ref().map_err(|interrupted| *interrupted)?;
-        Ok(Walk { model, context, usual, states, letter: letter.clone(), trace: Trace::default() })
+        let cone = machines.as_ref().map(|machines| {
+            let conditions = machines.iter().flat_map(|&id| &model.machines[id].conditions);
+            model.letters.graph.cone(&conditions.copied().collect_vec(), |_| false)
+        });
+        let machines = machines.unwrap_or_else(|| model.machines.indices().collect());
+        let members = machines.into_iter().map(|id| self.member(id, usual[id])).collect();
+        Ok(Walk { model, context, usual, members, letter: Simulated { cone, ..letter.clone() }, taken: Vec::new() })
     }
 }
 
 impl Walk<'_> {
-    pub fn follow(&mut self, plan: &Plan) -> Result<(), Stuck> {
-        let mut needs = self.usual.clone();
+    fn trace(&self) -> Trace {
+        self.taken
+            .iter()
+            .map(|(assignment, ticks)| (self.model.letters.letter(self.model.spec, assignment), *ticks))
+            .collect()
+    }
+
+    fn set_need(&mut self, id: MachineId, need: Need) {
+        let position = self.members.partition_point(|member| member.id < id);
+        self.members[position].need = need;
+    }
+
+    fn follow(&mut self, plan: &Plan) -> Result<(), Stuck> {
         for stretch in &plan.stretches {
-            plan.machines.iter().zip(&stretch.moves).for_each(|(&id, &step)| needs[id] = Need::Follow(step));
-            self.go(&needs, stretch.ticks)?;
+            plan.machines.iter().zip(&stretch.moves).for_each(|(&id, &step)| self.set_need(id, Need::Follow(step)));
+            self.go(stretch.ticks)?;
         }
+        plan.machines.iter().for_each(|&id| self.set_need(id, self.usual[id]));
         Ok(())
     }
 
-    /// Takes the last tick that a goal asks for, if it asks for one.
-    pub fn finish(&mut self, goal: &Goal) -> Result<(), Stuck> {
-        let mut needs = self.usual.clone();
+    fn finish(&mut self, goal: &Goal) -> Result<(), Stuck> {
         match *goal {
-            Goal::Exercise(id, event) => needs[id] = Need::Event(event),
-            Goal::Violate(id) => needs[id] = Need::Violation,
+            Goal::Exercise(id, event) => self.set_need(id, Need::Event(event)),
+            Goal::Violate(id) => self.set_need(id, Need::Violation),
             Goal::Meet(_) | Goal::Foregone | Goal::Survive(_) => return Ok(()),
         }
-        self.repair(&needs)?;
-        self.record(1);
-        Ok(())
+        self.go(1)
     }
 
-    /// Goes on with no plan.
-    pub fn drift(&mut self, ticks: Ticks) -> Result<(), Stuck> {
-        self.go(self.usual, ticks)
-    }
-
-    fn repair(&mut self, needs: &IndexVec<MachineId, Need>) -> Result<(), Stuck> {
-        self.context.interrupt.check()?;
-        Repair::run(self.model, &mut self.letter, &self.states, needs, self.context)?.map_err(Stuck::On)
-    }
-
-    fn record(&mut self, ticks: Ticks) {
-        self.trace.push(self.model.letters.letter(self.model.spec, &self.letter.assignment), ticks);
-    }
-
-    fn go(&mut self, needs: &IndexVec<MachineId, Need>, mut ticks: Ticks) -> Result<(), Stuck> {
+    fn go(&mut self, mut ticks: Ticks) -> Result<(), Stuck> {
         while ticks > 0 {
-            self.repair(needs)?;
-            let held = if ticks == 1 { 1 } else { self.hold(&mut self.states.clone(), ticks) };
-            let mut states = std::mem::take(&mut self.states);
-            self.hold(&mut states, held);
-            self.states = states;
-            self.record(held);
+            self.context.interrupt.check()?;
+            Repair::run(self.model, &mut self.letter, &self.members, self.context)?.map_err(Stuck::On)?;
+            let held = if ticks == 1 { 1 } else { hold(self.model, &self.letter, &mut self.members.clone(), ticks) };
+            hold(self.model, &self.letter, &mut self.members, held);
+            self.taken.push((self.letter.assignment.clone(), held));
             ticks -= held;
         }
         Ok(())
     }
+}
 
-    /// Holds the letter, and returns for how many ticks it violates nothing.
-    fn hold(&self, states: &mut IndexVec<MachineId, State>, ticks: Ticks) -> Ticks {
-        let (mut conditions, mut values) = (Vec::new(), Vec::new());
-        let changing = self.model.machines.iter().zip(states).filter(|(machine, _)| !machine.monitor.is_stateless());
-        changing.fold(ticks, |ticks, (machine, state)| {
-            conditions.clear();
-            conditions.extend(machine.conditions.iter().map(|lit| lit.of(&self.letter.nodes)));
-            machine.monitor.hold(state, &conditions, ticks, &mut values, |_, _| {})
-        })
-    }
+/// Holds a letter, and returns for how many of the ticks it violates nothing.
+fn hold(model: &Model<'_>, letter: &Simulated, members: &mut [Member], ticks: Ticks) -> Ticks {
+    let (mut conditions, mut values) = (Vec::new(), Vec::new());
+    let changing = members.iter_mut().map(|member| (&model.machines[member.id], member));
+    changing.filter(|(machine, _)| !machine.monitor.is_stateless()).fold(ticks, |ticks, (machine, member)| {
+        conditions.clear();
+        conditions.extend(machine.conditions.iter().map(|lit| lit.of(&letter.nodes)));
+        machine.monitor.hold(&mut member.state, &conditions, ticks, &mut values, |_, _| {})
+    })
 }

@@ -9,5 +9,5 @@ mod repair;
 
 pub use bounded::Unrolling;
 pub use completion::{Completer, Stuck};
-pub use induction::{Effort, Question, Reach};
+pub use induction::{Effort, Lessons, Question, Reach};
 pub use plan::Plan;

@@ -4,11 +4,10 @@
 //! solver moves only their variables; that repeats until none fails. The cost follows the size of the
 //! change, not of the set.
 
-use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::circuit::{Assignment, Encoder, Machine, MachineId, Model};
+use crate::circuit::{Assignment, Encoder, MachineId, Model};
 use crate::logic::{Aig, Bits, Gates, Lit, signed};
 use crate::monitor::{Leaf, Monitor, Move, State};
 use crate::sat::{Answer, Cnf, Context, Interrupted, Literal};
@@ -44,21 +43,45 @@ impl Need {
     }
 }
 
-/// A letter, with the value of every node of the letter circuit.
+/// A machine that a walk has to satisfy.
+#[derive(Clone)]
+pub struct Member {
+    pub id: MachineId,
+    pub state: State,
+    pub need: Need,
+}
+
+/// A letter, with the value of each node of the letter circuit.
 #[derive(Clone)]
 pub struct Simulated {
     pub assignment: Assignment,
     pub nodes: Vec<bool>,
+    /// The nodes that are kept up to date, if not all of them.
+    pub cone: Option<Vec<Lit>>,
 }
 
 impl Simulated {
     pub fn resting(model: &Model<'_>) -> Self {
-        let (assignment, mut nodes) = (model.letters.resting(), Vec::new());
-        model.letters.simulate(&assignment, &mut nodes);
-        Simulated { assignment, nodes }
+        let mut letter = Simulated { assignment: model.letters.resting(), nodes: Vec::new(), cone: None };
+        letter.refresh(model);
+        letter
     }
 
-    pub fn judge(&self, machine: &Machine, state: &State, need: Need, scratch: &mut Vec<bool>) -> [bool; 2] {
+    fn refresh(&mut self, model: &Model<'_>) {
+        match &self.cone {
+            Some(cone) => model.letters.graph.refresh(cone, &mut self.nodes, |input| self.assignment[input]),
+            None => model.letters.simulate(&self.assignment, &mut self.nodes),
+        }
+    }
+
+    /// Whether the member's need is met, and whether its wish is.
+    pub fn judge(
+        &self,
+        model: &Model<'_>,
+        &Member { id, ref state, need }: &Member,
+        scratch: &mut Vec<bool>,
+    ) -> [bool; 2] {
+        let machine = &model.machines[id];
         machine.monitor.build(&mut Bits, scratch, |_, leaf| match leaf {
             Leaf::Condition(position) => machine.conditions[position].of(&self.nodes),
             _ => state.reads(leaf) == Some(true),
@@ -83,15 +106,13 @@ impl<'a> Repair<'a> {
     pub fn run(
         model: &'a Model<'a>,
         letter: &mut Simulated,
-        states: &IndexVec<MachineId, State>,
-        needs: &IndexVec<MachineId, Need>,
+        members: &[Member],
         context: &Context,
     ) -> Result<Result<(), Vec<MachineId>>, Interrupted> {
         let (mut repair, mut encoded, mut scratch) = (None, FxHashSet::default(), Vec::new());
         loop {
-            let fails =
-                |&id: &MachineId| letter.judge(&model.machines[id], &states[id], needs[id], &mut scratch) != [true; 2];
-            let failing = model.machines.indices().filter(fails).filter(|&id| encoded.insert(id)).collect_vec();
+            let fails = |member: &&Member| letter.judge(model, member, &mut scratch) != [true; 2];
+            let failing = members.iter().filter(fails).filter(|member| encoded.insert(member.id)).collect_vec();
             if failing.is_empty() {
                 return Ok(Ok(()));
             }
@@ -99,18 +120,18 @@ impl<'a> Repair<'a> {
                 let (encoder, machines, needed, calm, variables, unchanged) = Default::default();
                 Repair { model, cnf: Cnf::new(context), encoder, machines, needed, calm, variables, unchanged }
             });
-            failing.into_iter().for_each(|id| repair.encode(id, &states[id], needs[id]));
+            failing.into_iter().for_each(|member| repair.encode(member));
             repair.wish_unchanged(&letter.assignment);
             if let Some(blamed) = repair.solve()? {
                 return Ok(Err(blamed));
             }
             repair.encoder.inputs().for_each(|(input, literal)| letter.assignment[input] = repair.cnf.value(literal));
-            model.letters.simulate(&letter.assignment, &mut letter.nodes);
+            letter.refresh(model);
         }
     }
 
     /// The state is folded in first, so that conditions that do not matter in it stay out of the solver.
-    fn encode(&mut self, id: MachineId, state: &State, need: Need) {
+    fn encode(&mut self, &Member { id, ref state, need }: &Member) {
         let (machine, mut graph, mut wires) = (&self.model.machines[id], Aig::<Lit>::default(), Vec::new());
         machine.monitor.build(&mut graph, &mut wires, |graph, leaf| match leaf {
             Leaf::Condition(position) => graph.leaf(machine.conditions[position]),

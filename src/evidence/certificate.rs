@@ -9,10 +9,8 @@
 //! active duties, or that letter with one of a few patches, meets this one too. What is left at the
 //! end is met by one letter all at once. Read backwards, this builds a letter for any reachable state.
 
-use crate::circuit::{DutyId, Fact, Goal, Input, MachineId};
-
-/// Values for some bits of the letter.
-pub type Patch = Vec<(Input, bool)>;
+use super::{Patch, Setting};
+use crate::circuit::{DutyId, Fact, Goal, MachineId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mend {
@@ -32,7 +30,7 @@ pub struct Refutation {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Certificate {
     /// No trace is doomed before it is in error.
-    Error { refutations: Vec<Refutation>, fixed: Patch, mends: Vec<Mend>, letter: Patch },
+    Error { refutations: Vec<Refutation>, fixed: Setting, mends: Vec<Mend>, letter: Setting },
     /// No trace is sure of success before it is in success.
     Success(Refutation),
 }

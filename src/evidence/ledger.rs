@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::Patch;
+use super::Setting;
 use crate::circuit::{DutyId, Input, Model, SituationId};
 use crate::logic::{Aig, Gates, Lit, Translation};
 use crate::spec::Variable;
@@ -23,7 +23,7 @@ pub struct Ledger<'a> {
 
 impl<'a> Ledger<'a> {
     /// Duties that the `fixed` bits already meet are left out.
-    pub fn new(model: &'a Model<'a>, duties: impl IntoIterator<Item = DutyId>, fixed: &Patch) -> Self {
+    pub fn new(model: &'a Model<'a>, duties: impl IntoIterator<Item = DutyId>, fixed: &Setting) -> Self {
         let fixed: FxHashMap<Input, bool> = fixed.iter().copied().collect();
         let (graph, entries, readers) = Default::default();
         let mut ledger = Ledger { model, graph, entries, readers };

@@ -5,7 +5,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::{Ledger, Patch};
 use crate::circuit::{DutyId, Encoder, Input, Role, SituationId};
@@ -52,8 +52,8 @@ impl<'a> MendQuery<'a> {
     /// Keeps only the cases in which the patched letter fails an active duty that `remains`.
     pub fn add_patch(&mut self, patch: &Patch, remains: impl Fn(DutyId) -> bool) {
         let ledger = self.ledger;
-        let values: FxHashMap<Input, bool> = patch.iter().copied().collect();
-        let variables = patch.iter().map(|&(input, _)| ledger.model.letters.owner(input)).dedup();
+        let values = patch.apply(&ledger.model.letters, &mut self.cnf, |cnf, input| self.letter.input(input, cnf));
+        let variables = values.keys().map(|&input| ledger.model.letters.owner(input)).dedup();
         let touched = variables.flat_map(|variable| ledger.readers(variable)).copied().filter(|&duty| remains(duty));
         let (mut patched, mut failures) = (Translation::default(), Vec::new());
         for duty in [self.duties[0]].into_iter().chain(touched).unique() {
@@ -62,7 +62,7 @@ impl<'a> MendQuery<'a> {
                 self.cnf.require_any(&[!active, met]);
             }
             let still_met = patched.wire(&ledger.graph, ledger.demand(duty), &mut self.cnf, |cnf, input| {
-                values.get(&input).map(|&truth| cnf.constant(truth)).unwrap_or_else(|| self.letter.input(input, cnf))
+                values.get(&input).copied().unwrap_or_else(|| self.letter.input(input, cnf))
             });
             failures.push(self.cnf.and(active, !still_met));
         }

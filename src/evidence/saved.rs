@@ -7,7 +7,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Certificate, Mend, Patch, Refutation};
+use super::{Certificate, Mend, Patch, Refutation, Setting, Shift};
 use crate::circuit::{Fact, Goal, MachineId};
 use crate::spec::{ClockId, Spec};
 
@@ -27,7 +27,7 @@ struct File {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 enum Proof {
-    Error { refutations: Vec<SavedRefutation>, fixed: SavedPatch, mends: Vec<SavedMend>, letter: SavedPatch },
+    Error { refutations: Vec<SavedRefutation>, fixed: SavedSetting, mends: Vec<SavedMend>, letter: SavedSetting },
     Success(SavedRefutation),
 }
 
@@ -53,7 +53,14 @@ struct SavedMend {
     patches: Vec<SavedPatch>,
 }
 
-type SavedPatch = Vec<(u32, bool)>;
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedPatch {
+    set: SavedSetting,
+    shift: Vec<(u32, u32, Vec<bool>)>,
+}
+
+type SavedSetting = Vec<(u32, bool)>;
 
 /// Why a file gives no certificate for these requirements.
 #[derive(Debug, PartialEq, Eq)]
@@ -84,15 +91,20 @@ fn json(value: &impl Serialize) -> String {
 
 impl Certificate {
     pub fn save(&self, spec: &Spec) -> String {
-        let patch = |patch: &Patch| patch.iter().map(|(input, truth)| (input.raw(), *truth)).collect();
+        let setting = |setting: &Setting| setting.iter().map(|(input, truth)| (input.raw(), *truth)).collect();
+        let shift = |shift: &Shift| (shift.target.raw(), shift.anchor.raw(), shift.offset.clone());
+        let patch = |patch: &Patch| SavedPatch {
+            set: setting(&patch.setting),
+            shift: patch.shifts.iter().map(shift).collect(),
+        };
         let mend = |mend: &Mend| SavedMend { duty: mend.duty.raw(), patches: mend.patches.iter().map(patch).collect() };
         let proof = match self {
             Certificate::Success(refutation) => Proof::Success(refutation.into()),
             Certificate::Error { refutations, fixed, mends, letter } => Proof::Error {
                 refutations: refutations.iter().map(Into::into).collect(),
-                fixed: patch(fixed),
+                fixed: setting(fixed),
                 mends: mends.iter().map(mend).collect(),
-                letter: patch(letter),
+                letter: setting(letter),
             },
         };
         let checksum = fingerprint([json(&proof)]);
@@ -120,7 +132,12 @@ impl Certificate {
         if file.checksum != fingerprint([json(&file.proof)]) {
             return Err(Unreadable::Rejected("it is damaged: the checksum does not match the proof"));
         }
-        let patch = |patch: SavedPatch| patch.into_iter().map(|(input, truth)| (index(input), truth)).collect();
+        let setting = |setting: SavedSetting| setting.into_iter().map(|(input, truth)| (index(input), truth)).collect();
+        let shift = |(target, anchor, offset)| Shift { target: index(target), anchor: index(anchor), offset };
+        let patch = |patch: SavedPatch| Patch {
+            setting: setting(patch.set),
+            shifts: patch.shift.into_iter().map(shift).collect(),
+        };
         let mend =
             |mend: SavedMend| Mend { duty: index(mend.duty), patches: mend.patches.into_iter().map(patch).collect() };
         Ok(match file.proof {
@@ -129,9 +146,9 @@ impl Certificate {
             }
             Proof::Error { refutations, fixed, mends, letter } => Certificate::Error {
                 refutations: refutations.into_iter().map(Into::into).collect(),
-                fixed: patch(fixed),
+                fixed: setting(fixed),
                 mends: mends.into_iter().map(mend).collect(),
-                letter: patch(letter),
+                letter: setting(letter),
             },
         })
     }

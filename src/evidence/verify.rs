@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Certificate, Exclusions, Invariants, Ledger, Mend, MendQuery, Patch, Refutation};
+use super::{Certificate, Exclusions, Invariants, Ledger, Mend, MendQuery, Refutation, Setting};
 use crate::circuit::{DutyId, Encoder, Goal, Model, SituationId, Steps, Timed, TimedSolver};
 use crate::logic::{Bits, Gates, Lit, Translation};
 use crate::sat::{Answer, Cnf, Context, Interrupted};
@@ -65,8 +65,9 @@ pub fn verify(model: &Model<'_>, certificate: Certificate, context: &Context) ->
                 excluded.add(situations.clone());
             }
             let inputs = model.letters.resting().len();
-            let patches = mends.iter().flat_map(|mend| &mend.patches).chain([fixed, letter]);
-            ensure(patches.flatten().all(|(input, _)| *input < inputs), "it sets a bit that no letter has")?;
+            let patched = mends.iter().flat_map(|mend| &mend.patches).flat_map(|patch| patch.inputs());
+            let mut named = patched.chain(fixed.iter().chain(letter).map(|(input, _)| *input));
+            ensure(named.all(|input| input < inputs), "it sets a bit that no letter has")?;
             let ledger = Ledger::new(model, model.duties.indices(), fixed);
             check_fixed(&ledger, context)?;
             check_mends(&ledger, mends, letter, &excluded, context)?;
@@ -126,7 +127,7 @@ fn check_fixed(ledger: &Ledger<'_>, context: &Context) -> Result<(), Fault> {
 fn check_mends(
     ledger: &Ledger<'_>,
     mends: &[Mend],
-    letter: &Patch,
+    letter: &Setting,
     excluded: &Exclusions<SituationId>,
     context: &Context,
 ) -> Result<(), Fault> {

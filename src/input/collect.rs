@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::decode::{Decoded, decode};
-use super::syntax::{Defaults, Item, parse_items, parse_reqkit};
+use super::syntax::{Defaults, Item, RequirementSyntax, parse_items, parse_reqkit};
 use super::{Diagnostic, Input, InputFormat, LoadOptions, Problem, limits};
 use crate::spec::{Origin, Source, SourceId, Sources};
 
@@ -58,6 +60,10 @@ impl<'a> Collector<'a> {
         match format {
             InputFormat::Csv | InputFormat::Tsv => self.add_delimited(&text),
             InputFormat::ReqKit => self.add_reqkit(text, input),
+            InputFormat::Req => {
+                let first = self.items.len();
+                self.add_text(Origin::File, text).map(|()| self.number_repeated_ids(first))
+            }
             _ => self.add_text(Origin::File, text),
         }
     }
@@ -79,6 +85,22 @@ impl<'a> Collector<'a> {
             self.check_count()?;
         }
         Ok(())
+    }
+
+    /// Hanfor's language lets one file use an id twice, and real exports do.
+    fn number_repeated_ids(&mut self, first: usize) {
+        let mut uses: FxHashMap<String, usize> = FxHashMap::default();
+        for item in &mut self.items[first..] {
+            let Item::Requirement(RequirementSyntax { name: Some(name), .. }) = item else { continue };
+            let count = *uses.entry(name.text.clone()).and_modify(|count| *count += 1).or_insert(1);
+            if count > 1 {
+                let renamed = format!("{}#{count}", name.text);
+                let message =
+                    format!("the id `{}` is used again, so this requirement is called `{renamed}`", name.text);
+                self.warnings.push(Problem::new(name.span, message));
+                name.text = renamed;
+            }
+        }
     }
 
     fn check_count(&self) -> Result<(), Diagnostic> {

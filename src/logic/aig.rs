@@ -147,6 +147,16 @@ impl<Leaf: Copy + Eq + Hash> Aig<Leaf> {
         parts
     }
 
+    /// If a node, without its sign, is `if condition { then } else { otherwise }`: those three.
+    pub fn choice(&self, lit: Lit) -> Option<[Lit; 3]> {
+        let Node::And(left, right) = self.node(lit) else { return None };
+        let (Node::And(a, b), Node::And(c, d)) = (self.node(left), self.node(right)) else { return None };
+        let arrangements = [[a, b, c, d], [a, b, d, c], [b, a, c, d], [b, a, d, c]].into_iter();
+        let mut opposed =
+            arrangements.filter(|parts| parts[0] == !parts[2] && !left.is_positive() && !right.is_positive());
+        opposed.next().map(|[condition, then, _, otherwise]| [condition, !then, !otherwise])
+    }
+
     /// Builds the first `count` nodes in `gates`. Read the results with [`Lit::of`].
     pub fn evaluate<Target: Gates>(
         &self,
@@ -162,6 +172,17 @@ impl<Leaf: Copy + Eq + Hash> Aig<Leaf> {
                 Node::Leaf(input) => leaf(gates, input),
                 Node::And(left, right) => gates.and(left.of(values), right.of(values)),
             });
+        }
+    }
+
+    /// Brings the values of some nodes, inputs first, up to date.
+    pub fn refresh(&self, nodes: &[Lit], values: &mut [bool], leaf: impl Fn(Leaf) -> bool) {
+        for &lit in nodes {
+            values[lit.index()] = match self.node(lit) {
+                Node::False => false,
+                Node::Leaf(input) => leaf(input),
+                Node::And(left, right) => left.of(values) & right.of(values),
+            };
         }
     }
 
@@ -196,6 +217,11 @@ impl<Leaf: Copy + Eq + Hash> Aig<Leaf> {
     /// `root`, with some leaves given values.
     pub fn restrict(&mut self, root: Lit, value: impl Fn(Leaf) -> Option<bool>) -> Lit {
         self.substitute(&[root], |graph, leaf| value(leaf).map(|truth| graph.constant(truth)))[0]
+    }
+
+    /// The literal of a leaf that is in the graph.
+    pub fn find(&self, leaf: Leaf) -> Option<Lit> {
+        self.nodes.get_index_of(&Node::Leaf(leaf)).map(|index| Lit((index as u32) << 1))
     }
 }
 

@@ -32,6 +32,15 @@ pub struct Blanks<'a> {
     pub durations: &'a [Ticks],
 }
 
+/// Under a strict upper bound, an entry on an edge allows the same ends as one inside the tick before.
+/// So it can be ignored if it never comes without that one.
+fn edge_adds_nothing(before: &Interval, interval: &Interval) -> bool {
+    matches!(interval.bound, Some((Bound::Under, _)))
+        && before.bound.is_none()
+        && !before.may_be_empty
+        && interval.literals.iter().all(|literal| before.literals.contains(literal))
+}
+
 impl Monitor {
     /// `trigger` is the shape whose end exercises the sentence, if its own shapes do not say.
     pub(super) fn fill_shapes(&mut self, forbidden: &[Shape], trigger: Option<Shape>, blanks: &Blanks<'_>) {
@@ -61,10 +70,12 @@ impl Monitor {
         if anywhere == 1 {
             cut = Cut { edge: Lit::TRUE, inside: Lit::TRUE };
         }
-        for interval in &shape[anywhere..] {
+        for (position, interval) in shape.iter().enumerate().skip(anywhere) {
+            let edge_is_idle = position > anywhere && edge_adds_nothing(&shape[position - 1], interval);
+            let on_edge = if edge_is_idle { Lit::FALSE } else { cut.edge };
             let literals = interval.literals.iter().map(|&(slot, truth)| signed(blanks.slots[slot as usize], truth));
             let holds = self.graph.all(&literals.collect::<Vec<_>>());
-            let entry = Cut { edge: self.graph.and(holds, cut.edge), inside: self.graph.and(holds, cut.inside) };
+            let entry = Cut { edge: self.graph.and(holds, on_edge), inside: self.graph.and(holds, cut.inside) };
             let entered = self.graph.or(entry.edge, entry.inside);
             let progress = match interval.bound.map(|(bound, slot)| (bound, blanks.durations[slot as usize])) {
                 None | Some((Bound::AtLeast | Bound::Over, 0)) => self.unbounded(holds, entered),

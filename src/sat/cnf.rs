@@ -20,6 +20,8 @@ pub struct Cnf {
     gates: FxHashMap<(Literal, Literal), Literal>,
     /// The latest satisfying assignment, with a place for every variable.
     model: Vec<bool>,
+    /// A place for every literal, all false between uses.
+    marks: Vec<bool>,
 }
 
 impl Gates for Cnf {
@@ -51,12 +53,37 @@ impl Cnf {
             Solver::VarisatChecked => Box::<Checked>::default(),
         };
         backend.add_clause(&[Literal::TRUE]);
-        Cnf { backend, interrupt: context.interrupt.clone(), gates: FxHashMap::default(), model: vec![true] }
+        Cnf {
+            backend,
+            interrupt: context.interrupt.clone(),
+            gates: FxHashMap::default(),
+            model: vec![true],
+            marks: vec![false; 2],
+        }
     }
 
     pub fn fresh(&mut self) -> Literal {
         self.model.push(false);
+        self.marks.extend([false; 2]);
         Literal::new(self.model.len() - 1)
+    }
+
+    /// One variable for a conjunction of any width. Unlike a gate, it is not hashed.
+    pub fn conjunction(&mut self, parts: &[Literal]) -> Literal {
+        let all = self.fresh();
+        parts.iter().for_each(|&part| self.require_any(&[!all, part]));
+        self.require_any(&parts.iter().map(|&part| !part).chain([all]).collect::<Vec<_>>());
+        all
+    }
+
+    /// One variable for a choice. Unlike a gate, it is not hashed.
+    pub fn choice(&mut self, condition: Literal, then: Literal, otherwise: Literal) -> Literal {
+        let chosen = self.fresh();
+        for (taken, branch) in [(condition, then), (!condition, otherwise)] {
+            self.require_any(&[!taken, !branch, chosen]);
+            self.require_any(&[!taken, branch, !chosen]);
+        }
+        chosen
     }
 
     pub fn variables(&self) -> usize {
@@ -79,11 +106,11 @@ impl Cnf {
         if let Some(position) = assumptions.iter().position(|&literal| literal == Literal::FALSE) {
             return Ok(Answer::Refuted(vec![position]));
         }
-        let mut seen = FxHashSet::default();
-        let distinct: Vec<usize> = (0..assumptions.len())
-            .filter(|&at| assumptions[at] != Literal::TRUE && seen.insert(assumptions[at]))
-            .collect();
+        let first_time = |&at: &usize| !std::mem::replace(&mut self.marks[assumptions[at].0 as usize], true);
+        let distinct: Vec<usize> =
+            (0..assumptions.len()).filter(|&at| assumptions[at] != Literal::TRUE).filter(first_time).collect();
         let literals: Vec<Literal> = distinct.iter().map(|&at| assumptions[at]).collect();
+        literals.iter().for_each(|literal| self.marks[literal.0 as usize] = false);
         Ok(match self.backend.solve(&literals, &mut self.model)? {
             Ok(()) => Answer::Satisfiable,
             Err(variables) => {

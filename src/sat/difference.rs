@@ -23,11 +23,11 @@ impl std::ops::Not for Difference {
     }
 }
 
-/// The positions of some constraints that sum to `0 > 0` or worse, unless all have a solution.
+/// A time for each point that meets all constraints, or the positions of some that sum to `0 > 0`.
 ///
 /// This is Bellman and Ford's algorithm. Points are pushed later until all constraints hold; if the
 /// record of which constraint pushed which point ever has a cycle, that cycle is the contradiction.
-pub fn negative_cycle(points: usize, constraints: &[Difference]) -> Option<Vec<usize>> {
+pub fn schedule(points: usize, constraints: &[Difference]) -> Result<Vec<i128>, Vec<usize>> {
     let mut times = vec![0_i128; points];
     let mut pushed_by: Vec<Option<usize>> = vec![None; points];
     loop {
@@ -41,9 +41,12 @@ pub fn negative_cycle(points: usize, constraints: &[Difference]) -> Option<Vec<u
             }
         }
         let before = |position: &usize| pushed_by[constraints[*position].earlier.index()];
-        if let Some(on_cycle) = std::iter::successors(Some(last?), before).nth(points) {
+        if last.is_none() {
+            return Ok(times);
+        }
+        if let Some(on_cycle) = std::iter::successors(last, before).nth(points) {
             let rest = std::iter::successors(before(&on_cycle), before).take_while(|&position| position != on_cycle);
-            return Some([on_cycle].into_iter().chain(rest).collect());
+            return Err([on_cycle].into_iter().chain(rest).collect());
         }
     }
 }

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 pub use cnf::{Answer, Cnf};
-pub use difference::{Difference, Point, negative_cycle};
+pub use difference::{Difference, Point, schedule};
 
 /// A variable or its negation. Variable 0 is always true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -18,7 +18,7 @@ pub struct Docket<'a> {
     settled: Exclusions<SituationId>,
     pub refutations: Vec<Refutation>,
     deferred: Vec<Vec<SituationId>>,
-    /// Reached, but no dead end outside the fixed range of some number.
+    /// Those that may be dead ends only within the assumed range of some number.
     unconfirmed: Vec<Vec<SituationId>>,
     pub witnesses: Vec<Witness>,
     /// Set once a sweep with no bound on the width has come to its end.
@@ -89,7 +89,7 @@ impl<'a> Docket<'a> {
         };
         let unconfirmed = self.unconfirmed.iter().map(|candidate| {
             format!(
-                "{} can run into the end of an assumed range, which may or may not hide a conflict",
+                "{} may run into the end of an assumed range, which can fake a conflict or hide one",
                 names(candidate)
             )
         });
@@ -128,7 +128,11 @@ impl Court for Session<'_, '_> {
         let machines = model.machines_of(&Goal::Meet(candidate.clone()));
         let suspects = model.requirements(machines.iter().copied());
         let mut situations = candidate.iter().copied().filter(|&id| model.role(id) != Role::Invariant).collect_vec();
-        match analysis.decide(&Goal::Meet(situations.clone()), machines, effort, context)? {
+        match analysis.decide(&Goal::Meet(situations.clone()), machines, &docket.refutations, effort, context)? {
+            // Counting up to the end of an assumed range would take long, and show nothing.
+            Decision::Undecided if candidate.iter().any(|&id| model.is_approximate(id)) => {
+                docket.unconfirmed.push(candidate)
+            }
             Decision::Undecided => docket.deferred.push(candidate),
             Decision::Refuted(refutation) => {
                 if let Goal::Meet(needed) = &refutation.goal {

@@ -106,7 +106,7 @@ impl Analysis<'_> {
     /// Success is a matter of all requirements at once, so there is no subset to start from.
     pub(super) fn check_success(&self) -> Result<Conclusion, Halt> {
         let machines = self.model.machines_of(&Goal::Foregone);
-        Ok(match self.decide(&Goal::Foregone, machines, Effort::UNLIMITED, self.context)? {
+        Ok(match self.decide(&Goal::Foregone, machines, &[], Effort::UNLIMITED, self.context)? {
             Decision::Reached(trace) => self.announce_success(trace),
             Decision::Refuted(refutation) => self.certify(Certificate::Success(refutation)),
             Decision::Undecided => Halt::Interrupted.into(),

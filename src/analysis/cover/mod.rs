@@ -19,7 +19,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::circuit::{DutyId, Encoder, Model, Role, SituationId};
-use crate::evidence::{Exclusions, Invariants, Ledger, Mend, Patch};
+use crate::evidence::{Exclusions, Invariants, Ledger, Mend, Setting};
 use crate::partition::Partition;
 use crate::sat::{Answer, Cnf, Context, Interrupted};
 
@@ -37,6 +37,8 @@ pub trait Court {
 pub enum Adjourned {
     /// The court has heard enough.
     Satisfied,
+    /// Arithmetic on earlier values can need a patch for each of them, and is not pursued that far.
+    TooHard,
     Interrupted,
 }
 
@@ -58,12 +60,12 @@ pub struct Scope {
 #[derive(Clone, Default)]
 pub struct Swept {
     pub mends: Vec<Mend>,
-    pub letter: Patch,
+    pub letter: Setting,
 }
 
 pub struct Cover<'a> {
     ledger: Ledger<'a>,
-    pub fixed: Patch,
+    pub fixed: Setting,
     /// The smallest first.
     pub components: Vec<Vec<DutyId>>,
 }
@@ -94,13 +96,18 @@ impl<'a> Cover<'a> {
         let mut demands =
             left.iter().map(|&duty| encoder.wire(&self.ledger.graph, self.ledger.demand(duty), &mut cnf)).collect_vec();
         let (mut mends, mut removed) = (Vec::new(), FxHashSet::default());
+        let rounds = if component.iter().any(|&duty| self.ledger.model.is_approximate(self.ledger.situation(duty))) {
+            3
+        } else {
+            usize::MAX
+        };
         while let Answer::Refuted(core) = cnf.solve(&demands)? {
             let core = core.into_iter().sorted_by_key(|&position| self.entanglement(left[position])).collect_vec();
             // Some duties need far fewer patches than others, so each gets a try before any gets a long one.
             let mut attempts =
-                (0..).flat_map(|round| core.iter().take(2 + round).map(move |&position| (position, round)));
+                (0..rounds).flat_map(|round| core.iter().take(2 + round).map(move |&position| (position, round)));
             let (position, mend) = loop {
-                let (position, round) = attempts.next().expect("a core has a duty, and the rounds never end");
+                let (position, round) = attempts.next().ok_or(Adjourned::TooHard)?;
                 let attempt = mending::Attempt {
                     ledger: &self.ledger,
                     duty: left[position],
@@ -125,7 +132,7 @@ impl<'a> Cover<'a> {
     /// A guess at how hard a duty is to mend.
     fn entanglement(&self, duty: DutyId) -> (bool, usize) {
         let neighbours = self.ledger.variables(duty).iter().map(|&variable| self.ledger.readers(variable).len()).sum();
-        (self.ledger.model.role(self.ledger.situation(duty)) == Role::Invariant, neighbours)
+        (self.ledger.model.role(self.ledger.situation(duty)) != Role::Stateful, neighbours)
     }
 
     /// All the candidates of a component, whether they can occur or not.

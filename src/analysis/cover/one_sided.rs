@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::circuit::{DutyId, Input, Model};
-use crate::evidence::Patch;
+use crate::evidence::Setting;
 use crate::logic::{Aig, Gates, Lit, Node, Translation, signed};
 
 /// Each input of a demand, with a value that may help it.
@@ -22,7 +22,7 @@ fn wishes(graph: &Aig<Input>, demand: Lit) -> Vec<(Input, bool)> {
     wishes
 }
 
-pub fn fix(model: &Model<'_>, duties: &[DutyId]) -> Patch {
+pub fn fix(model: &Model<'_>, duties: &[DutyId]) -> Setting {
     let (mut graph, mut copy) = (Aig::default(), Translation::default());
     let demand = |&duty: &DutyId| copy.wire(&model.letters.graph, model.duties[duty].demand, &mut graph, Aig::leaf);
     let mut demands = duties.iter().map(demand).collect_vec();
@@ -36,7 +36,7 @@ pub fn fix(model: &Model<'_>, duties: &[DutyId]) -> Patch {
         readers.entry(input).or_default().push(position);
     }
 
-    let (mut fixed, mut suspects) = (Patch::new(), readers.keys().copied().collect_vec());
+    let (mut fixed, mut suspects) = (Setting::new(), readers.keys().copied().collect_vec());
     while !suspects.is_empty() {
         let one_sided = |input: Input| match counts[input] {
             [0, 0] => None,

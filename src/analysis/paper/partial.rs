@@ -92,15 +92,16 @@ impl Analysis<'_> {
                     continue;
                 }
             };
-            let (everyone, mut walk) =
-                (self.model.machines.indices().collect_vec(), self.completer.walk(self.context)?);
-            let ending = walk.follow(&Plan::of_trace(self.model, &everyone, &trace));
-            match ending.and_then(|()| walk.drift(self.settings.alpha + self.settings.beta)) {
+            let (everyone, ticks) =
+                (self.model.machines.indices().collect_vec(), self.settings.alpha + self.settings.beta);
+            let (trace, ending) =
+                self.completer.prolong(&Plan::of_trace(self.model, &everyone, &trace), ticks, self.context)?;
+            match ending {
                 Ok(()) => {}
                 Err(Stuck::Interrupted) => return Err(Halt::Interrupted),
                 Err(Stuck::On(machines)) => {
                     let witness =
-                        Witness::of_dead_end(self.model, walk.trace, &self.model.requirements(machines), self.context)?;
+                        Witness::of_dead_end(self.model, trace, &self.model.requirements(machines), self.context)?;
                     return Ok(witness.map_or(Turn::Nothing, Turn::Witness));
                 }
             }

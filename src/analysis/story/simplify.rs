@@ -3,7 +3,6 @@
 //! An edit is kept if it violates nothing and leaves the conflict's requirements with all the
 //! obligations that they had at the end. The result is then replayed like any other witness.
 
-use index_vec::IndexVec;
 use itertools::Itertools;
 
 use crate::analysis::Analysis;
@@ -38,17 +37,6 @@ impl Analysis<'_> {
         let simpler =
             (trace != *witness.trace()).then(|| Witness::of_dead_end(self.model, trace, conflict, self.context));
         simpler?.ok()?.filter(|simpler| simpler.requirements() == conflict)
-    }
-
-    fn readers(&self, signal: SignalId) -> &[RequirementId] {
-        let spec = self.model.spec;
-        &self.readers.get_or_init(|| {
-            let mut readers: IndexVec<SignalId, Vec<RequirementId>> = spec.signals.iter().map(|_| Vec::new()).collect();
-            for id in spec.requirements.indices() {
-                spec.signals_of([id]).into_iter().for_each(|signal| readers[signal].push(id));
-            }
-            readers
-        })[signal]
     }
 }
 
@@ -122,7 +110,7 @@ impl<'a> Editor<'a> {
     fn set(&mut self, signal: SignalId, range: std::ops::Range<usize>, value: &crate::spec::Value) -> bool {
         let replace = |(letter, _): &mut (Letter, Ticks)| std::mem::replace(&mut letter[signal], value.clone());
         let old = self.segments[range.clone()].iter_mut().map(replace).collect_vec();
-        let accepted = self.is_acceptable(self.analysis.readers(signal));
+        let accepted = self.is_acceptable(self.analysis.model.readers(signal));
         if !accepted {
             self.segments[range].iter_mut().zip(old).for_each(|((letter, _), old)| letter[signal] = old);
         }

@@ -24,12 +24,23 @@ impl Search<'_> {
     }
 
     /// Whether one step from a frame can enter the cube from outside. A core is of the cube's literals.
-    pub(super) fn enter(&mut self, cube: &[Lit], level: usize) -> Result<Answer, Stop> {
+    fn enter(&mut self, cube: &[Lit], level: usize) -> Result<Answer, Stop> {
         let roots = [vec![!self.timed.graph.all(cube)], self.step_into(cube)].concat();
         Ok(match self.solve(level, &roots)? {
-            Answer::Satisfiable => Answer::Satisfiable,
+            Answer::Satisfiable => {
+                self.sample(level);
+                Answer::Satisfiable
+            }
             Answer::Refuted(core) => Answer::Refuted(core.iter().filter_map(|at| at.checked_sub(2)).collect()),
         })
+    }
+
+    /// The core of [`Search::enter`], if the cube cannot be entered.
+    pub(super) fn shut(&mut self, cube: &[Lit], level: usize) -> Result<Option<Vec<usize>>, Stop> {
+        if self.samples.enter(&mut self.timed, cube, level) {
+            return Ok(None);
+        }
+        Ok(if let Answer::Refuted(core) = self.enter(cube, level)? { Some(core) } else { None })
     }
 
     /// Excludes a cube from the last frame, unless some plan leads into it.
@@ -56,7 +67,7 @@ impl Search<'_> {
     fn predecessor(&mut self, cube: &[Lit], level: usize) -> Result<Lead, Stop> {
         let (leap, roots) = (self.timed.leap, self.step_into(cube));
         let lead = self.lead(&roots);
-        if leap == Lit::FALSE || self.solver.value(leap) {
+        if leap == Lit::FALSE || self.solver.value(&self.timed, leap) {
             return Ok(lead);
         }
         let leaping = [&[leap, !self.timed.graph.all(cube)], &roots[..]].concat();

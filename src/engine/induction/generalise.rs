@@ -10,7 +10,6 @@ use super::lifting::chained;
 use super::{Cube, Search, Stop};
 use crate::circuit::Timed;
 use crate::logic::Lit;
-use crate::sat::Answer;
 
 /// With more pairs of bounds than this, their differences are not tried.
 const MOST_DIFFERENCES: usize = 36;
@@ -24,15 +23,15 @@ impl Search<'_> {
             let Some(position) = cube.iter().position(|&kept| kept == lit) else { continue };
             let wider = [&cube[..position], &cube[position + 1..]].concat();
             if !self.at_start(&wider)
-                && let Answer::Refuted(core) = self.enter(&wider, level - 1)?
+                && let Some(core) = self.shut(&wider, level - 1)?
             {
                 cube = self.shrunk(&wider, &core);
             }
         }
-        while level < self.frames.last() && matches!(self.enter(&cube, level)?, Answer::Refuted(_)) {
+        while level < self.frames.last() && self.shut(&cube, level)?.is_some() {
             level += 1;
         }
-        self.frames.add(&mut self.timed, cube, level);
+        self.add_lemma(cube, level);
         Ok(())
     }
 

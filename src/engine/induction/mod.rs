@@ -12,6 +12,7 @@ mod blocking;
 mod frames;
 mod generalise;
 mod lifting;
+mod samples;
 
 use super::Plan;
 use crate::circuit::{Goal, MachineId, Model, Steps, Timed, TimedSolver};
@@ -20,6 +21,8 @@ use crate::logic::Lit;
 use crate::monitor::State;
 use crate::sat::{Answer, Context, Interrupted};
 use frames::Frames;
+pub use frames::Lessons;
+use samples::Samples;
 
 /// A conjunction of bits and bounds.
 type Cube = Vec<Lit>;
@@ -63,28 +66,54 @@ struct Search<'a> {
     solver_limit: usize,
     start: Vec<State>,
     frames: Frames,
+    samples: Samples,
     queries: u64,
 }
 
 impl Question<'_> {
     pub fn decide(&self) -> Result<Reach, Interrupted> {
-        self.decide_from(Plan::new(self.model, self.machines).states)
+        self.decide_with(&mut Lessons::default())
+    }
+
+    /// Starts from what earlier searches have learnt, and adds to it.
+    pub fn decide_with(&self, lessons: &mut Lessons) -> Result<Reach, Interrupted> {
+        let mut search = self.search(Plan::new(self.model, self.machines).states);
+        search.recall(lessons);
+        let reach = search.outcome();
+        *lessons = search.lessons();
+        reach
     }
 
     /// With the machines starting in these states.
     pub fn decide_from(&self, start: Vec<State>) -> Result<Reach, Interrupted> {
+        self.search(start).outcome()
+    }
+
+    fn search(&self, start: Vec<State>) -> Search<'_> {
         let mut timed = Timed::new(self.model, self.machines, self.steps);
-        let frames = Frames::new(timed.exactly(&start));
-        let solver = TimedSolver::new(self.context);
-        match (Search { question: self, timed, solver, solver_limit: 0, start, frames, queries: 0 }).run() {
-            Ok(reach) => Ok(reach),
-            Err(Stop::Exhausted) => Ok(Reach::Undecided),
-            Err(Stop::Interrupted) => Err(Interrupted),
+        let (frames, solver) = (Frames::new(timed.exactly(&start)), TimedSolver::new(self.context));
+        Search {
+            question: self,
+            timed,
+            solver,
+            solver_limit: 0,
+            start,
+            frames,
+            samples: Samples::default(),
+            queries: 0,
         }
     }
 }
 
 impl Search<'_> {
+    fn outcome(&mut self) -> Result<Reach, Interrupted> {
+        match self.run() {
+            Ok(reach) => Ok(reach),
+            Err(Stop::Exhausted) => Ok(Reach::Undecided),
+            Err(Stop::Interrupted) => Err(Interrupted),
+        }
+    }
+
     fn run(&mut self) -> Result<Reach, Stop> {
         let goal = self.timed.goal(self.question.goal);
         loop {
@@ -135,7 +164,7 @@ impl Search<'_> {
             }
             (goal, _) => goal.clone(),
         };
-        let facts = |cube: &Cube| cube.iter().filter_map(|&lit| self.timed.fact(lit)).collect();
+        let facts = |cube| self.facts(cube);
         Ok(Refutation {
             goal,
             machines: self.question.machines.to_vec(),

@@ -1,0 +1,78 @@
+//! What is done with arbitrary bytes, by the fuzzer and by the mutation tests. Each must not panic.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use reqsat::{Colour, Error, Export, Input, LoadOptions, Options, Recording, Requirements, TraceFormat};
+use sha2::{Digest, Sha256};
+
+/// Has a signal of every sort, an automaton, and a proof that needs mends and refutations.
+pub const SUBJECT: &str = "
+    signal request, response, repair: bool
+    signal level: real
+    signal count: int [-5, 9]
+    signal mode: enum { off, on }
+    answer:  request -[1, 2]-> response
+    offline: repair -[2, 2]-> !response [1, 1]
+    lockout: Globally, it is always the case that if \"repair\" holds, then \"!request\" holds for at least 2 time units
+    limits:  always mode == on ==> level > 0.5 && count != 3
+    latch:   automaton { location a initial accepting location b accepting a -> b when repair a -> a when !repair b -> b }
+";
+
+static LOADED: LazyLock<Requirements> = LazyLock::new(|| load("subject.rt", SUBJECT.as_bytes()).expect("the subject loads"));
+
+fn load(name: &str, bytes: &[u8]) -> Result<Requirements, Error> {
+    Requirements::load(&[Input::bytes(name, bytes)], &LoadOptions::default())
+}
+
+fn options() -> Options {
+    let mut options = Options::default();
+    (options.jobs, options.max_states, options.timeout) = (Some(1), Some(2_000), Some(Duration::from_secs(5)));
+    options
+}
+
+/// An error says something, and nothing that a terminal would act on.
+fn check_error(error: Error) {
+    let text = error.render(Colour::Off);
+    assert!(text.starts_with("error: ") && !text.contains('\x1b'), "{text:?}");
+}
+
+/// A panic on one of the analysis's threads shows as a defect in the report.
+fn check_report(report: Result<reqsat::Report, Error>) {
+    match report {
+        Ok(report) => assert!(report.undecided().iter().all(|line| !line.contains("a defect in reqsat")), "{:?}", report.undecided()),
+        Err(error) => check_error(error),
+    }
+}
+
+/// Whatever loads can be printed as `.rt`, and read back with the same ids.
+pub fn requirements(name: &str, bytes: &[u8]) {
+    let Ok(loaded) = load(name, bytes).map_err(check_error) else { return };
+    let printed = loaded.export(Export::Rt, &options()).expect("threads start").expect("printing is quick").bytes;
+    let again = load("printed.rt", &printed).unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(&printed)));
+    assert!(loaded.ids().eq(again.ids()));
+}
+
+pub fn formula(bytes: &[u8]) {
+    check_report(LOADED.ctl(&String::from_utf8_lossy(bytes), &options()));
+}
+
+/// The first byte picks the format.
+pub fn trace(bytes: &[u8]) {
+    let format = match bytes.first() {
+        Some(b'$') => TraceFormat::Vcd,
+        Some(b'{' | b'[') => TraceFormat::Json,
+        _ => TraceFormat::Csv,
+    };
+    check_report(LOADED.replay(Recording::new("trace", format, bytes), &options()));
+}
+
+/// The bytes as they are, and with the checksum put right so that the proof itself is looked at.
+pub fn certificate(bytes: &[u8]) {
+    check_report(LOADED.verify("proof", bytes, &options()));
+    if let Ok(serde_json::Value::Object(mut file)) = serde_json::from_slice(bytes) {
+        let hash = Sha256::digest(format!("{}\n", file.get("proof").unwrap_or(&serde_json::Value::Null)));
+        file.insert("checksum".to_owned(), hash.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into());
+        check_report(LOADED.verify("proof", serde_json::Value::Object(file).to_string().as_bytes(), &options()));
+    }
+}
