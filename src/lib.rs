@@ -58,3 +58,6 @@ pub use report::{Baseline, Charset, Finding, FindingKind, Format, Report, Segmen
 pub use sat::{Interrupt, Solver};
 pub use spec::Place;
 pub use text::{Colour, printable};
+
+#[cfg(test)]
+mod tests;

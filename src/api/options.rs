@@ -102,7 +102,7 @@ impl Options {
         self.observer.iter().for_each(|observer| (observer.0)(progress));
     }
 
-    pub(super) fn settings(&self, defaults: Defaults) -> Settings {
+    pub(crate) fn settings(&self, defaults: Defaults) -> Settings {
         // No search gets anywhere near this depth, and sums of depths must not overflow.
         let depth = |given: Option<u64>, file: Option<u64>, usual| given.or(file).unwrap_or(usual).min(1 << 40);
         let beyond_baseline =

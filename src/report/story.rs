@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
 use crate::analysis::{Explained, Part, Timing};
 use crate::evidence::Outcome;
@@ -18,26 +18,32 @@ pub const ITEM: &str = "- ";
 
 pub fn tell(spec: &Spec, explained: &Explained) -> Vec<String> {
     let (trace, end) = (explained.witness.trace(), explained.witness.trace().ticks());
-    let mut lines = events(spec, trace, &explained.parts);
+    let (doom, events) = (explained.doomed_after, events(spec, trace, &explained.parts));
+    let (mut lines, later): (Vec<String>, Vec<String>) = events
+        .into_iter()
+        .partition_map(|(tick, line)| if tick < doom { Either::Left(line) } else { Either::Right(line) });
     if explained.witness.outcome() == Outcome::Success {
         lines.push(format!("Whatever tick {end} brings, every requirement then succeeds. Until then, these have not."));
         return lines;
     }
-    lines.push(match explained.doomed_after {
-        0 if end == 0 => "Not even the first tick, tick 0, can satisfy them:".to_owned(),
-        0 => format!(
-            "Every run fails, from the very start. This one gets as far as tick {end}, where no values will do:"
-        ),
-        ticks => format!(
-            "After tick {}, nothing is violated yet but failure is unavoidable. At tick {end}, no values will do:",
-            ticks - 1
-        ),
+    lines.extend(match doom {
+        _ if doom == end => None,
+        0 => Some("Every run fails sooner or later. This is one of them.".to_owned()),
+        _ => Some(format!("From tick {doom} on, a violation is unavoidable, though there has been none yet.")),
+    });
+    lines.extend(later);
+    lines.push(match end {
+        0 => "No values will do even for the first tick, tick 0:".to_owned(),
+        _ if doom == end => {
+            format!("Nothing is violated so far, but at tick {end} that is unavoidable. No values will do:")
+        }
+        _ => format!("At tick {end}, no values will do:"),
     });
     lines.extend(explained.parts.iter().map(|part| format!("{ITEM}{}.", demand(spec, part, end))));
     lines
 }
 
-fn events(spec: &Spec, trace: &Trace, parts: &[Part]) -> Vec<String> {
+fn events(spec: &Spec, trace: &Trace, parts: &[Part]) -> Vec<(Ticks, String)> {
     let signals = spec.signals_of(parts.iter().map(|part| part.requirement));
     let mut moments: BTreeMap<Ticks, (Vec<SignalId>, Vec<RequirementId>)> = BTreeMap::new();
     let (resting, mut starts) = (spec.resting_letter(), BTreeMap::<Ticks, &Letter>::new());
@@ -80,7 +86,7 @@ fn events(spec: &Spec, trace: &Trace, parts: &[Part]) -> Vec<String> {
             (false, false) => Some(format!("At tick {tick}, {values}. That triggers {}.", spec.list(&triggered))),
         }
     };
-    moments.into_iter().filter_map(line).collect()
+    moments.into_iter().filter_map(|moment| Some((moment.0, line(moment)?))).collect()
 }
 
 fn shown(value: &Value, spec: &Spec, signal: SignalId) -> String {

@@ -66,8 +66,9 @@ impl Analysis<'_> {
         let is_doomed = |&ticks: &Ticks| {
             let interpreter = replay(self.model, requirements.iter().copied(), &witness.trace().prefix(ticks));
             let start = interpreter.runs().iter().map(|run| run.state.clone()).collect();
-            let reach =
-                self.question(&Goal::Survive(end + 1 - ticks), &machines, Effort(300), self.context).decide_from(start);
+            let reach = self
+                .question(&Goal::Survive(end + 1 - ticks), &machines, Effort(1_000), self.context)
+                .decide_from(start);
             matches!(reach, Ok(Reach::Refuted(_)))
         };
         let moments = parts.iter().filter_map(|part| Some(part.trigger? + 1)).chain([0]).filter(|&ticks| ticks < end);

@@ -131,12 +131,14 @@ impl<'a> Timeline<'a> {
                 let Some(restart) = restart.min() else {
                     return latest(&|stretch| !self.binds(&stretch.before)).map(last_tick);
                 };
-                // The interval after `[R]` may be entered on the edge of the tick after R's last.
-                let (tick, trigger) = (last_tick(restart), sentence.slots[Slot::R as usize]);
-                let holds = |stretch: &Stretch| trigger.and_then(|formula| self.value(formula, &stretch.conditions));
-                let before = self.stretches[..restart].last().filter(|_| self.stretches[restart].start == tick);
-                let earlier = holds(&self.stretches[restart]) == Some(false) && before.and_then(holds) == Some(true);
-                Some(tick - Ticks::from(earlier))
+                // A trigger that holds on and on restarts the clock each time, but reads as one event.
+                let trigger = sentence.slots[Slot::R as usize];
+                let triggers = |stretch: &&Stretch| {
+                    let holds = trigger.and_then(|formula| self.value(formula, &stretch.conditions));
+                    stretch.busy && stretch.step.counting == 0 && holds == Some(true)
+                };
+                let run = self.stretches[..restart].iter().rev().take_while(triggers).last();
+                Some(run.unwrap_or(&self.stretches[restart]).start)
             }
         }
     }

@@ -1,0 +1,48 @@
+//! The table of patterns against what is written about it.
+
+use itertools::Itertools;
+
+use crate::spec::{PATTERNS, Scope, Shape};
+
+fn notation(shapes: &[Shape], between: &str, closing: &str, or: &str) -> String {
+    if shapes.is_empty() {
+        "none".to_owned()
+    } else {
+        shapes.iter().map(|shape| shape.iter().join(between) + closing).join(or)
+    }
+}
+
+#[test]
+fn the_manual_has_each_pattern_with_its_shape_and_a_meaning() {
+    let rows =
+        include_str!("../../docs/patterns.md").lines().filter_map(|line| line.strip_prefix("| **")).collect_vec();
+    assert_eq!(rows.len(), PATTERNS.len());
+    for (row, pattern) in rows.iter().zip(PATTERNS.iter()) {
+        let (sentence, shape, meaning) =
+            row.trim_end_matches(" |").split(" | ").collect_tuple().expect("three columns");
+        assert_eq!(
+            sentence,
+            format!("{}**: {}", pattern.name, pattern.sentence.replace("it is always the case that", "…"))
+        );
+        assert_eq!(shape, format!("`{}`", notation(pattern.forbidden(Scope::Globally), " ", "", "` or `")));
+        assert!(meaning.ends_with('.'), "{} has no meaning", pattern.name);
+    }
+}
+
+/// Where the reference table of Hanfor's patterns lies beside the checkout.
+#[cfg(feature = "external")]
+#[test]
+fn the_table_matches_the_reference() {
+    let reference =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/patterns.tsv")).expect("it is there");
+    let ours = PATTERNS.iter().cartesian_product(Scope::ALL).map(|(pattern, scope)| {
+        let name = ["globally", "before", "after", "between", "after-until"][scope as usize];
+        format!(
+            "{}\t{name}\t{}\t{}",
+            pattern.name,
+            pattern.sentence,
+            notation(pattern.forbidden(scope), " ; ", " ; *", " | ")
+        )
+    });
+    assert_eq!(ours.sorted().collect_vec(), reference.lines().skip(1).sorted().collect_vec());
+}
