@@ -1,1 +1,116 @@
-fn main() {}
+//! The library's analyses, each from the source text. Sets that are not beside the checkout are passed over.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
+use reqsat::{
+    Algorithm, Error, Input, LoadOptions, Options, Recording, Report, Requirements, Solver, Status, TraceFormat,
+};
+
+type Analysis = fn(&Requirements, &Options) -> Result<Report, Error>;
+
+const BOSCH: [&str; 6] = ["01", "02", "05", "06", "08", "10"];
+
+fn path(name: &str) -> PathBuf {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    if name.starts_with("corpus/") { root.join(name) } else { root.join("../shared/cases").join(name) }
+}
+
+fn load(name: &str) -> Requirements {
+    let mut options = LoadOptions::default();
+    options.assume_duration = Some(50);
+    Requirements::load(&[Input::file(path(name))], &options).expect("the set loads")
+}
+
+fn measure(criterion: &mut Criterion, group: &str, label: &str, mut work: impl FnMut()) {
+    let mut group = criterion.benchmark_group(group);
+    group.sampling_mode(SamplingMode::Flat).bench_function(label, |bencher| bencher.iter(&mut work));
+}
+
+fn analyse(
+    criterion: &mut Criterion,
+    (group, label): (&str, &str),
+    names: &[&str],
+    analysis: Analysis,
+    options: &Options,
+) {
+    if !names.iter().all(|name| path(name).exists()) {
+        return eprintln!("{group}/{label}: {} is not there", path(names[0]).display());
+    }
+    measure(criterion, group, label, || {
+        for name in names {
+            let report = analysis(&load(name), options).expect("the options are valid");
+            assert!(report.is_complete() || options.algorithm != Algorithm::Auto);
+        }
+    });
+}
+
+fn paper(criterion: &mut Criterion) {
+    for name in
+        ["families/line-5-sound.py", "corpus/cell-sound.rt", "corpus/cell-faulty.rt", "families/line-50-sound.py"]
+    {
+        for algorithm in [Algorithm::IncrementalRt, Algorithm::Partial, Algorithm::PartialRt] {
+            let mut options = Options::default();
+            (options.algorithm, options.alpha, options.subset) = (algorithm, Some(40), Some(2));
+            analyse(criterion, ("paper", &format!("{name}/{algorithm:?}")), &[name], Requirements::check, &options);
+        }
+    }
+}
+
+fn industrial(criterion: &mut Criterion) {
+    let names = BOSCH.map(|number| format!("re2019/part5_dev{number}.req"));
+    let (names, mut options) = (names.each_ref().map(String::as_str), Options::default());
+    analyse(criterion, ("bosch", "vacuity"), &names, Requirements::vacuity, &options);
+    analyse(criterion, ("bosch", "redundancy of dev10"), &names[5..], Requirements::redundancy, &options);
+    // Every export builds the monitors and the circuit first, and this one adds least to that.
+    let compile: Analysis = |set, options| set.export(reqsat::Export::Dot, options).map(|_| Report::unread());
+    options.algorithm = Algorithm::Partial;
+    analyse(criterion, ("bosch", "load and compile dev10"), &names[5..], compile, &options);
+    (options.algorithm, options.all) = (Algorithm::Auto, Some(Options::DEFAULT_MAX_FINDINGS));
+    analyse(criterion, ("bosch", "all conflicts"), &names, Requirements::check, &options);
+}
+
+fn solvers(criterion: &mut Criterion) {
+    for name in ["reqkit/carriage.py", "families/fleet-1000-sound.req", "re2019/part5_dev10.req"] {
+        for solver in [Solver::Varisat, Solver::Batsat] {
+            let mut options = Options::default();
+            options.solver = solver;
+            analyse(criterion, ("solvers", &format!("{name}/{solver:?}")), &[name], Requirements::check, &options);
+        }
+    }
+}
+
+/// A million rows in which every signal keeps changing, against 100 requirements that all stay met.
+fn replay(criterion: &mut Criterion) {
+    const PAIRS: u64 = 50;
+    let mut set = String::new();
+    for n in 0..PAIRS {
+        let sentence = format!(
+            "Globally, it is always the case that if \"a{n}\" holds, then \"b{n}\" holds after at most 9 time units"
+        );
+        let _ = writeln!(set, "signal a{n}, b{n}: bool\nsup{n}: a{n} -[1, 9]-> b{n}\nsentence{n}: {sentence}");
+    }
+    let requirements =
+        Requirements::load(&[Input::bytes("set.rt", set)], &LoadOptions::default()).expect("the set loads");
+    let mut log = (0..PAIRS).map(|n| format!("a{n},b{n}")).collect::<Vec<_>>().join(",").into_bytes();
+    for tick in 0..1_000_000_u64 {
+        let noise = tick.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(tick as u32);
+        for n in 0..PAIRS {
+            let (a, b) = (noise >> n & 1 == 1, noise >> (63 - n) & 1 == 1 || (tick + n) % 8 == 0);
+            log.extend([if n == 0 { b'\n' } else { b',' }, b'0' + u8::from(a), b',', b'0' + u8::from(b)]);
+        }
+    }
+    measure(criterion, "replay", "a million rows", || {
+        let report = requirements.replay(Recording::new("log", TraceFormat::Csv, &log[..]), &Options::default());
+        assert_eq!(report.expect("the log is read").status(), Status::Proved);
+    });
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_secs(1));
+    targets = paper, industrial, solvers, replay
+}
+criterion_main!(benches);

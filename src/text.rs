@@ -97,10 +97,10 @@ pub fn listed_names<'a>(names: impl IntoIterator<Item = &'a (impl AsRef<str> + ?
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 200;
     let name = name.to_lowercase();
-    let tolerance = name.chars().count().div_ceil(3);
+    let tolerance = (name.chars().count() + 1) / 3;
     candidates
         .into_iter()
-        .filter(|candidate| name.len() <= LONGEST_COMPARED && candidate.len().abs_diff(name.len()) <= 2 * tolerance)
+        .filter(|candidate| name.len() <= LONGEST_COMPARED && candidate.len().abs_diff(name.len()) <= 4 * tolerance)
         .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
         .filter(|(distance, _)| *distance <= tolerance)
         .min()

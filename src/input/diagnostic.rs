@@ -6,7 +6,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use crate::spec::{Place, Sources, Span};
-use crate::text::{Colour, printable};
+use crate::text::{Colour, one_line, printable};
 
 /// Something to say about a piece of a source.
 #[derive(Clone, Debug)]
@@ -81,7 +81,7 @@ impl Diagnostic {
     }
 
     fn render(&self, renderer: &Renderer) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(printable(&self.message)));
+        let mut group = Group::with_title(Level::ERROR.primary_title(one_line(&printable(&self.message))));
         if let Some((place, excerpt)) = self.place.as_ref().zip(self.excerpt.as_ref()) {
             let snippet = Snippet::source(&excerpt.text).line_start(place.line).fold(false);
             let snippet = snippet.annotation(AnnotationKind::Primary.span(excerpt.underlined.clone()));
@@ -89,7 +89,13 @@ impl Diagnostic {
             group = group.element(Origin::path(printable(&origin).into_owned())).element(snippet);
         }
         let help = self.help.iter().map(|help| Level::HELP.message(printable(help)));
-        renderer.render(&[group.elements(help)])
+        // The renderer gives a snippet with no path an empty origin of its own, on the fourth line.
+        let rendered = renderer.render(&[group.elements(help)]);
+        let lines = rendered
+            .lines()
+            .enumerate()
+            .filter(|&(position, line)| position != 3 || !line.contains(":::") || line.contains('|'));
+        lines.map(|(_, line)| line).collect::<Vec<_>>().join("\n")
     }
 }
 

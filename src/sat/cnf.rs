@@ -158,12 +158,20 @@ impl Cnf {
     /// Satisfies all that is `needed`, and of the `wishes` those that it can, giving up later ones first.
     /// Wishes that are given up become `true`. If it fails, the core is of what is needed.
     pub fn solve_wishing(&mut self, needed: &[Literal], wishes: &mut [Literal]) -> Result<Answer, Interrupted> {
+        /// About how many assumptions may be made in all, before wishes are given up wholesale.
+        const PATIENCE: usize = 1_000_000;
+        let (mut open, mut spent) = (wishes.len(), 0);
         loop {
-            match self.solve(&[needed, wishes].concat())? {
+            spent += needed.len() + open;
+            match self.solve(&[needed, &wishes[..open]].concat())? {
                 Answer::Refuted(core) if core.last() >= Some(&needed.len()) => {
-                    wishes[core[core.len() - 1] - needed.len()] = Literal::TRUE;
+                    let last = core[core.len() - 1] - needed.len();
+                    if spent > PATIENCE { open = last } else { wishes[last] = Literal::TRUE }
                 }
-                answer => return Ok(answer),
+                answer => {
+                    wishes[open..].iter_mut().filter(|wish| !self.value(**wish)).for_each(|wish| *wish = Literal::TRUE);
+                    return Ok(answer);
+                }
             }
         }
     }

@@ -19,7 +19,8 @@ pub const SUBJECT: &str = "
     latch:   automaton { location a initial accepting location b accepting a -> b when repair a -> a when !repair b -> b }
 ";
 
-static LOADED: LazyLock<Requirements> = LazyLock::new(|| load("subject.rt", SUBJECT.as_bytes()).expect("the subject loads"));
+static LOADED: LazyLock<Requirements> =
+    LazyLock::new(|| load("subject.rt", SUBJECT.as_bytes()).expect("the subject loads"));
 
 fn load(name: &str, bytes: &[u8]) -> Result<Requirements, Error> {
     Requirements::load(&[Input::bytes(name, bytes)], &LoadOptions::default())
@@ -40,7 +41,11 @@ fn check_error(error: Error) {
 /// A panic on one of the analysis's threads shows as a defect in the report.
 fn check_report(report: Result<reqsat::Report, Error>) {
     match report {
-        Ok(report) => assert!(report.undecided().iter().all(|line| !line.contains("a defect in reqsat")), "{:?}", report.undecided()),
+        Ok(report) => assert!(
+            report.undecided().iter().all(|line| !line.contains("a defect in reqsat")),
+            "{:?}",
+            report.undecided()
+        ),
         Err(error) => check_error(error),
     }
 }
@@ -49,7 +54,8 @@ fn check_report(report: Result<reqsat::Report, Error>) {
 pub fn requirements(name: &str, bytes: &[u8]) {
     let Ok(loaded) = load(name, bytes).map_err(check_error) else { return };
     let printed = loaded.export(Export::Rt, &options()).expect("threads start").expect("printing is quick").bytes;
-    let again = load("printed.rt", &printed).unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(&printed)));
+    let again =
+        load("printed.rt", &printed).unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(&printed)));
     assert!(loaded.ids().eq(again.ids()));
 }
 

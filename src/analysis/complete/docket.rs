@@ -38,7 +38,16 @@ pub struct Hearing<'a> {
     pub context: &'a Context,
 }
 
-struct Session<'a, 'docket> {
+impl Hearing<'_> {
+    fn takes(&self, candidate: &[SituationId]) -> bool {
+        let model = self.analysis.model;
+        let stateful =
+            candidate.iter().filter(|&&id| model.role(id) == Role::Stateful).map(|&id| model.situations[id].machine);
+        self.width.is_none_or(|width| stateful.dedup().count() <= width)
+    }
+}
+
+struct Sitting<'a, 'docket> {
     docket: &'a mut Docket<'docket>,
     hearing: Hearing<'a>,
     found: Exclusions<RequirementId>,
@@ -58,25 +67,33 @@ impl<'a> Docket<'a> {
         !self.deferred.is_empty()
     }
 
-    fn session<'s>(&'s mut self, hearing: Hearing<'s>) -> Session<'s, 'a> {
+    fn sitting<'s>(&'s mut self, hearing: Hearing<'s>) -> Sitting<'s, 'a> {
         let mut found = Exclusions::default();
         self.witnesses.iter().for_each(|witness| found.add(stateful(hearing.analysis.model, witness)));
-        Session { docket: self, hearing, found }
+        Sitting { docket: self, hearing, found }
     }
 
     /// Looks for candidates until there are no more, or enough witnesses, or an interrupt.
     pub fn sweep(&mut self, cover: &Cover<'_>, hearing: Hearing<'_>) {
         let scope = Scope { invariants: Invariants::Given, width: hearing.width };
-        let swept = cover.sweep(self.component, scope, &mut self.session(hearing), hearing.context);
+        let swept = cover.sweep(self.component, scope, &mut self.sitting(hearing), hearing.context);
         self.swept = swept.ok().filter(|_| hearing.width.is_none());
     }
 
-    /// Hears again the candidates that were put off.
+    /// Whether some candidate that was put off is within the hearing's width.
+    pub fn awaits(&self, hearing: Hearing<'_>) -> bool {
+        self.deferred.iter().any(|candidate| hearing.takes(candidate))
+    }
+
+    /// Hears those again.
     pub fn resume(&mut self, hearing: Hearing<'_>) {
-        let mut waiting = std::mem::take(&mut self.deferred).into_iter();
-        let mut session = self.session(hearing);
+        let (waiting, wider): (Vec<_>, Vec<_>) =
+            self.deferred.drain(..).partition(|candidate| hearing.takes(candidate));
+        self.deferred = wider;
+        let mut waiting = waiting.into_iter();
+        let mut sitting = self.sitting(hearing);
         let adjourned =
-            waiting.any(|candidate| session.conflict_within(&candidate).is_none() && session.hear(candidate).is_err());
+            waiting.any(|candidate| sitting.conflict_within(&candidate).is_none() && sitting.hear(candidate).is_err());
         self.deferred.extend(waiting);
         self.swept = self.swept.take().filter(|_| !adjourned);
     }
@@ -103,7 +120,7 @@ impl<'a> Docket<'a> {
     }
 }
 
-impl Session<'_, '_> {
+impl Sitting<'_, '_> {
     /// Some of the situations, one for each requirement of a conflict that is already known.
     fn conflict_within(&self, situations: &[SituationId]) -> Option<Vec<SituationId>> {
         let model = self.hearing.analysis.model;
@@ -117,7 +134,7 @@ impl Session<'_, '_> {
     }
 }
 
-impl Court for Session<'_, '_> {
+impl Court for Sitting<'_, '_> {
     fn excluded(&self, active: &[SituationId]) -> Option<Vec<SituationId>> {
         self.docket.settled.within(active).map(<[_]>::to_vec).or_else(|| self.conflict_within(active))
     }

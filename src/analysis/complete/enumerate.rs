@@ -24,7 +24,7 @@ impl Analysis<'_> {
         };
         // For each docket, a conflict that no round has accounted for yet.
         let mut probes: Vec<Option<Witness>> = vec![None; dockets.len()];
-        let mut notes = Vec::new();
+        let mut overflows = false;
         for width in 0.. {
             let hearing = Hearing {
                 analysis: self,
@@ -36,24 +36,28 @@ impl Analysis<'_> {
             };
             dockets.par_iter_mut().zip(&mut probes).with_max_len(1).for_each(|(docket, probe)| {
                 if docket.swept.is_none() && !probe.as_ref().is_some_and(|witness| is_new(&known, witness)) {
-                    *probe = self.hear_out(cover, docket, hearing).pop();
+                    docket.sweep(cover, hearing);
+                    *probe = docket.witnesses.pop();
                     probe.is_none().then(|| (self.tell)(Event::Advanced));
                 }
             });
-            if probes.iter().all(Option::is_none) || shown == most {
+            if probes.iter().all(Option::is_none) && !dockets.iter().any(Docket::has_deferred) || shown == most {
                 break;
             }
             let hearing = Hearing { width: Some(width), wanted: most - shown + 1, ..hearing };
-            let open = dockets.par_iter_mut().zip(&probes).with_max_len(1).filter(|(_, probe)| probe.is_some());
+            let hear = |(docket, probe): (&mut Docket<'_>, &Option<Witness>)| {
+                probe.is_some().then(|| docket.sweep(cover, hearing));
+                self.hear_out(docket, hearing)
+            };
             let mut round: Vec<Witness> =
-                open.flat_map_iter(|(docket, _)| self.hear_out(cover, docket, hearing)).collect();
+                dockets.par_iter_mut().zip(&probes).with_max_len(1).flat_map_iter(hear).collect();
             let interrupted = self.context.interrupt.is_triggered();
             if interrupted {
                 round.extend(probes.iter().flatten().cloned());
             }
             round.sort_by_cached_key(|witness| (stateful(self.model, witness).len(), stateful(self.model, witness)));
             round.retain(|witness| is_new(&known, witness).then(|| known.add(stateful(self.model, witness))).is_some());
-            let overflows = round.len() > most - shown;
+            overflows = round.len() > most - shown;
             round.truncate(most - shown);
             shown += round.len();
             self.announce(round);
@@ -64,18 +68,16 @@ impl Analysis<'_> {
         if shown == 0 {
             return self.conclude(cover, std::mem::take(dockets));
         }
-        if shown == most && probes.iter().any(Option::is_some) {
-            notes.push(crate::analysis::too_many(most));
-        } else {
-            notes = self.coverage(dockets);
-        }
+        let more = overflows || shown == most && probes.iter().any(Option::is_some);
+        let notes = if more { vec![crate::analysis::too_many(most)] } else { self.coverage(dockets) };
         if notes.is_empty() { Conclusion::Inconsistent } else { Conclusion::Incomplete(notes) }
     }
 
-    /// A sweep that leaves nothing put off, unless it has enough witnesses without.
-    fn hear_out(&self, cover: &Cover<'_>, docket: &mut Docket<'_>, mut hearing: Hearing<'_>) -> Vec<Witness> {
-        docket.sweep(cover, hearing);
-        while docket.has_deferred() && docket.witnesses.len() < hearing.wanted && !self.context.interrupt.is_triggered()
+    /// A docket's witnesses, once nothing within the width is put off any more, or there are enough.
+    fn hear_out(&self, docket: &mut Docket<'_>, mut hearing: Hearing<'_>) -> Vec<Witness> {
+        while docket.awaits(hearing)
+            && docket.witnesses.len() < hearing.wanted
+            && !self.context.interrupt.is_triggered()
         {
             hearing.effort = Effort(hearing.effort.0.saturating_mul(8));
             docket.resume(hearing);

@@ -38,11 +38,19 @@ impl Cursor<'_> {
         if self.starts_line() || self.at_item() { Ok(()) } else { Err(self.unexpected("the end of the line")) }
     }
 
-    /// Skips a broken item, which starts here, up to the next line that starts an item.
-    fn recover(&mut self) {
-        self.advance();
-        while !(self.starts_line() && self.at_item()) {
+    /// Skips a broken item, which starts here, and nothing else: up to the next line that starts an
+    /// item, or that has a word at its margin past the `problem`, outside all braces and quotes.
+    fn recover(&mut self, problem: &Problem) {
+        let (mut braces, mut quoted) = (0, false);
+        loop {
+            braces += i32::from(self.kind() == Kind::Sign('{')) - i32::from(self.kind() == Kind::Sign('}'));
+            quoted ^= self.kind() == Kind::Quote;
             self.advance();
+            let stands_apart =
+                self.at_margin() && self.kind() == Kind::Word && self.span() > problem.span && braces <= 0 && !quoted;
+            if stands_apart || self.starts_line() && self.at_item() {
+                return;
+            }
         }
     }
 
@@ -53,7 +61,7 @@ impl Cursor<'_> {
         let (start, mut names) = (self.clone(), Vec::new());
         self.declaration(&mut names).and_then(|items| self.end_item().map(|()| items)).unwrap_or_else(|problem| {
             *self = start;
-            self.recover();
+            self.recover(&problem);
             let names = if names.is_empty() { vec![None] } else { names.into_iter().map(Some).collect() };
             names.into_iter().map(|name| Item::BadDeclaration(name, problem.clone())).collect()
         })
@@ -114,9 +122,9 @@ impl Cursor<'_> {
         let body = self.body();
         let mut span = self.since(start);
         let body = body.and_then(|body| self.end_item().map(|()| body));
-        if body.is_err() {
+        if let Err(problem) = &body {
             *self = whole;
-            self.recover();
+            self.recover(problem);
             span = self.since(name.as_ref().map_or(start, |name| name.span));
         }
         RequirementSyntax { name, doc, span, body }

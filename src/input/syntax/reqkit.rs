@@ -49,7 +49,7 @@ pub fn parse_reqkit(source: SourceId, text: &str) -> ReqKit {
             reader.file.items.push(Item::BadDeclaration(None, problem));
             reader.variables.insert(start.text(), leaf(start.span(), Form::Tuple(Box::default())));
             reader.cursor = start.ahead();
-            while !(reader.cursor.kind() == Kind::End || reader.at_assignment()) {
+            while !(reader.cursor.kind() == Kind::End || reader.at_statement()) {
                 reader.cursor.advance();
             }
         }
@@ -73,8 +73,12 @@ fn integer(expression: &Expression) -> Option<i64> {
 }
 
 impl<'a> Reader<'a> {
-    fn at_assignment(&self) -> bool {
-        self.cursor.at_margin() && self.cursor.kind() == Kind::Word && self.cursor.ahead().kind() == Kind::Sign('=')
+    fn at_statement(&self) -> bool {
+        let is_part = ["And", "Or", "Not"].contains(&self.cursor.text());
+        self.cursor.at_margin()
+            && self.cursor.kind() == Kind::Word
+            && !is_part
+            && matches!(self.cursor.ahead().kind(), Kind::Sign('=' | '('))
     }
 
     fn statement(&mut self) -> Parsed<()> {

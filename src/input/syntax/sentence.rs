@@ -136,7 +136,9 @@ impl Cursor<'_> {
         }
         let distance = |pattern: &Pattern| {
             let words = pattern.words.iter().map(|word| if let Word::Literal(text) = word { *text } else { "_" });
-            strsim::generic_levenshtein(&written, &words.collect_vec())
+            let blanks = |words: &[&str]| words.iter().filter(|word| **word == "_").count();
+            let words = words.collect_vec();
+            strsim::generic_levenshtein(&written, &words) + 3 * blanks(&written).abs_diff(blanks(&words))
         };
         let (distance, pattern) =
             PATTERNS.iter().map(|pattern| (distance(pattern), pattern)).min_by_key(|pair| pair.0)?;

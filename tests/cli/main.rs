@@ -1,0 +1,13 @@
+//! The command, run as a user would run it.
+
+mod commands;
+mod corpus;
+mod diagnostics;
+mod forms;
+mod limits;
+mod manual;
+mod mutation;
+mod outputs;
+mod replay;
+mod support;
+mod targets;
