@@ -1,9 +1,14 @@
 //! The public face of the library: load, analyse, read the report.
 
+mod check;
+mod ctl;
+mod export;
 mod load;
 mod options;
-mod questions;
+mod replay;
+mod stream;
 mod supervise;
+mod survey;
 
 use std::sync::Arc;
 

@@ -2,7 +2,7 @@
 
 use super::word::{ripple, unsigned_at_least};
 use crate::logic::{Gates, Lit, signed};
-use crate::monitor::{ClockTest, Leaf, Monitor, State};
+use crate::monitor::{Clock, ClockTest, Leaf, Monitor, State};
 
 /// The state of one monitor on one tick.
 #[derive(Clone)]
@@ -66,7 +66,7 @@ impl<Wire: Copy + Eq + std::ops::Not<Output = Wire>> Registers<Wire> {
     pub fn tick(&self, monitor: &Monitor, conditions: &[Wire], gates: &mut impl Gates<Wire = Wire>) -> (Wire, Self) {
         let mut wires = Vec::new();
         monitor.build(gates, &mut wires, |gates, leaf| self.read(monitor, leaf, conditions, gates));
-        let count = |(clock, value): (&crate::monitor::Clock, &Vec<Wire>)| {
+        let count = |(clock, value): (&Clock, &Vec<Wire>)| {
             let kept: Vec<Wire> = value.iter().map(|&bit| gates.and(bit, clock.counts.of(&wires))).collect();
             let (full, off) = (unsigned_at_least(gates, &kept, clock.ceiling.into()), gates.constant(false));
             ripple(gates, &kept, &vec![off; kept.len()], !full)

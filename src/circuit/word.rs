@@ -4,7 +4,7 @@ use itertools::iproduct;
 use num_bigint::BigInt;
 use num_traits::Signed;
 
-use crate::logic::{Gates, Lit};
+use crate::logic::{Gates, Lit, signed};
 
 /// `bits >= bound`, for an unsigned number with its lowest bit first.
 pub fn unsigned_at_least<Target: Gates>(gates: &mut Target, bits: &[Target::Wire], bound: u128) -> Target::Wire {
@@ -48,7 +48,7 @@ fn width(low: &BigInt, high: &BigInt) -> usize {
 impl Word {
     pub fn constant(value: impl Into<BigInt>) -> Word {
         let value = value.into();
-        let bits = (0..width(&value, &value)).map(|at| crate::logic::signed(Lit::TRUE, value.bit(at as u64))).collect();
+        let bits = (0..width(&value, &value)).map(|at| signed(Lit::TRUE, value.bit(at as u64))).collect();
         Word { bits, low: value.clone(), high: value }
     }
 
@@ -109,8 +109,7 @@ pub trait Words: Gates<Wire = Lit> + Sized {
             for (shift, &bit) in right.bits.iter().enumerate().take(width).filter(|(_, bit)| **bit != Lit::FALSE) {
                 // The sign bit has a negative weight, so its row is subtracted.
                 let is_sign = shift == right.bits.len() - 1;
-                let row =
-                    left.iter().map(|&other| crate::logic::signed(self.and(bit, other), !is_sign)).collect::<Vec<_>>();
+                let row = left.iter().map(|&other| signed(self.and(bit, other), !is_sign)).collect::<Vec<_>>();
                 let sum = ripple(self, &product[shift..], &row, self.constant(is_sign));
                 product[shift..].copy_from_slice(&sum);
             }

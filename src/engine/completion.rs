@@ -12,7 +12,6 @@ use itertools::Itertools;
 use super::Plan;
 use super::repair::{Member, Need, Repair, Simulated};
 use crate::circuit::{Assignment, Goal, MachineId, Model};
-
 use crate::sat::{Context, Interrupted};
 use crate::spec::{Ticks, Trace};
 
@@ -36,8 +35,13 @@ const NEIGHBOURS: usize = 24;
 pub struct Completer<'a> {
     model: &'a Model<'a>,
     context: &'a Context,
-    /// The calmest first letter, and for each machine whether that leaves it calm.
-    calm: OnceLock<Result<(Simulated, IndexVec<MachineId, Need>), Interrupted>>,
+    calm: OnceLock<Result<Calm, Interrupted>>,
+}
+
+/// The calmest first letter, and for each machine whether that leaves it calm.
+struct Calm {
+    letter: Simulated,
+    usual: IndexVec<MachineId, Need>,
 }
 
 struct Walk<'a> {
@@ -97,9 +101,9 @@ impl<'a> Completer<'a> {
             let _ = Repair::run(model, &mut letter, &members, self.context)?;
             let usual = |member| if letter.judge(model, member, &mut scratch)[1] { Need::Calm } else { Need::Safe };
             let usual = members.iter().map(usual).collect();
-            Ok((letter, usual))
+            Ok(Calm { letter, usual })
         });
-        let (letter, usual) = calm.as_ref().map_err(|interrupted| *interrupted)?;
+        let Calm { letter, usual } = calm.as_ref().map_err(|interrupted| *interrupted)?;
         let cone = machines.as_ref().map(|machines| {
             let conditions = machines.iter().flat_map(|&id| &model.machines[id].conditions);
             model.letters.graph.cone(&conditions.copied().collect_vec(), |_| false)

@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Certificate, Mend, Patch, Refutation, Setting, Shift};
 use crate::circuit::{Fact, Goal, MachineId};
+use crate::input::decode_text;
 use crate::spec::{ClockId, Spec};
 
 const FORMAT: &str = "reqsat certificate";
@@ -115,7 +116,7 @@ impl Certificate {
     /// Reads a certificate without checking its proof.
     pub fn open(bytes: &[u8], spec: &Spec) -> Result<Certificate, Unreadable> {
         let malformed = |error: serde_json::Error| Unreadable::Malformed(format!("it is not a certificate: {error}"));
-        let text = crate::input::decode_text(bytes).map_err(Unreadable::Malformed)?;
+        let text = decode_text(bytes).map_err(Unreadable::Malformed)?;
         let value: serde_json::Value = serde_json::from_str(&text).map_err(malformed)?;
         if let Some(version) = value["version"].as_u64().filter(|&version| version != VERSION) {
             return Err(Unreadable::Malformed(format!(

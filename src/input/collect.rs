@@ -111,6 +111,9 @@ impl<'a> Collector<'a> {
     fn add_reqkit(&mut self, text: String, input: &Input) -> Result<(), Diagnostic> {
         let source = self.add_source(Origin::Program, text);
         let mut file = parse_reqkit(source, &self.sources.get(source).text);
+        if file.has_too_many {
+            return Err(self.remark(&limits::too_many()));
+        }
         let stem = input.path().file_stem().unwrap_or_default().to_string_lossy();
         for item in &mut file.items {
             self.requirements += usize::from(counts(item));

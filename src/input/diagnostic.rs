@@ -27,7 +27,7 @@ impl Problem {
 
     pub fn locate(self, sources: &Sources) -> Diagnostic {
         let (place, excerpt) = (sources.place(self.span), Excerpt::of(sources, self.span));
-        Diagnostic { message: self.message, place: Some(place), help: self.help, excerpt: Some(excerpt) }
+        Diagnostic { message: self.message, place: Some(place), help: self.help, excerpt: Some(Box::new(excerpt)) }
     }
 }
 
@@ -68,7 +68,7 @@ pub struct Diagnostic {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub help: Option<String>,
     #[serde(skip)]
-    excerpt: Option<Excerpt>,
+    excerpt: Option<Box<Excerpt>>,
 }
 
 impl Diagnostic {

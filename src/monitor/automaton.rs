@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::compile::Conditions;
 use super::{Alphabet, Exercise, Flaw, Instance, Leaf, Monitor, Purpose, at_least};
 use crate::logic::{Bits, Gates, Lit, Translation, signed};
-use crate::spec::{Automaton, Expressions, Formula, FormulaNode, Relation};
+use crate::spec::{Automaton, Edge, Expressions, Formula, FormulaNode, LocationId, Relation};
 
 pub(super) fn compile(
     automaton: &Automaton,
@@ -27,7 +27,7 @@ pub(super) fn compile(
     monitor.fill_automaton(automaton, &guards);
 
     // In a safety automaton no way leads back from a rejecting location, whatever the clocks say.
-    let accepts = |location: crate::spec::LocationId| automaton.locations[location].accepting;
+    let accepts = |location: LocationId| automaton.locations[location].accepting;
     if accepts(0.into()) && automaton.edges.iter().all(|edge| accepts(edge.source) || !accepts(edge.target)) {
         let accepts_next = monitor.after_tick(monitor.accepting);
         monitor.violation = monitor.graph.or(monitor.violation, !accepts_next);
@@ -111,12 +111,12 @@ impl Monitor {
 
     /// A missing edge is the only violation so far.
     fn fill_automaton(&mut self, automaton: &Automaton, guards: &[Lit]) {
-        let take = |(edge, &guard): (&crate::spec::Edge, &Lit)| {
+        let take = |(edge, &guard): (&Edge, &Lit)| {
             let there = self.at(edge.source.index() as u64);
             self.graph.and(there, guard)
         };
         let taken = automaton.edges.iter().zip(guards).map(take).collect_vec();
-        let taking = |monitor: &mut Monitor, wanted: &dyn Fn(&crate::spec::Edge) -> bool| {
+        let taking = |monitor: &mut Monitor, wanted: &dyn Fn(&Edge) -> bool| {
             let edges = automaton.edges.iter().zip(&taken).filter(|(edge, _)| wanted(edge));
             monitor.graph.any(&edges.map(|(_, &taken)| taken).collect_vec())
         };

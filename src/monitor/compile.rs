@@ -99,11 +99,13 @@ enum Outline {
 pub struct Templates {
     purpose: Purpose,
     built: FxHashMap<(Outline, Vec<Signed>), Arc<Monitor>>,
+    /// Which bits of a sentence are dead does not depend on how long its long bounds are.
+    dead_bits: FxHashMap<(Outline, Vec<Signed>), u64>,
 }
 
 impl Templates {
     pub fn new(purpose: Purpose) -> Self {
-        Templates { purpose, built: FxHashMap::default() }
+        Templates { purpose, built: FxHashMap::default(), dead_bits: FxHashMap::default() }
     }
 
     /// `alphabet` is asked only about automata and about success.
@@ -150,9 +152,9 @@ impl Templates {
         Ok(Instance { monitor, conditions: conditions.into_formulas() })
     }
 
-    fn build(&self, body: &Body, blanks: &[Signed]) -> Result<Monitor, Flaw> {
+    fn build(&mut self, body: &Body, signs: &[Signed]) -> Result<Monitor, Flaw> {
         let mut monitor = Monitor::blank();
-        let blanks: Vec<Lit> = blanks.iter().map(|blank| blank.wire(&mut monitor.graph)).collect();
+        let blanks: Vec<Lit> = signs.iter().map(|blank| blank.wire(&mut monitor.graph)).collect();
         match body {
             Body::Sup(sup) => monitor.fill_sup(&blanks, [sup.trigger.window, sup.delay, sup.action.window]),
             Body::Sentence(sentence) => {
@@ -171,7 +173,18 @@ impl Templates {
         }
         // The phases of a SUP have names, so they are kept apart even where they act alike.
         let kept = if matches!(body, Body::Sup(_)) { u64::MAX } else { 0 };
-        let mut monitor = monitor.compacted(kept, monitor.dead_bits(kept)).compacted(kept, 0);
+        let dead = match body {
+            Body::Sentence(sentence) => {
+                let outline = Outline::Sentence(
+                    sentence.pattern.name,
+                    sentence.scope,
+                    sentence.durations.map(|ticks| ticks.min(3)),
+                );
+                *self.dead_bits.entry((outline, signs.to_vec())).or_insert_with(|| monitor.dead_bits(kept))
+            }
+            _ => monitor.dead_bits(kept),
+        };
+        let mut monitor = monitor.compacted(kept, dead).compacted(kept, 0);
         monitor.derive_obligations()?;
         Ok(monitor)
     }

@@ -2,9 +2,12 @@
 
 use std::collections::VecDeque;
 
-use super::{Instance, Monitors, State};
+use super::{Instance, Monitors, Move, State};
 use crate::logic::Lit;
-use crate::spec::{Letter, Past, RequirementId, Spec, Ticks, Valuation, Value, Variable};
+use crate::spec::{Formula, FormulaNode, Letter, Past, RequirementId, Spec, Ticks, Valuation, Value, Variable};
+
+/// From this many single ticks on, it pays to remember moves.
+const LONG_TRACE: usize = 100;
 
 /// Where one requirement stands.
 #[derive(Clone, Debug)]
@@ -15,6 +18,8 @@ pub struct Run {
     pub violated_at: Option<Ticks>,
     /// Each event that exercises it, with the first tick on which it happened without violating it.
     pub events: Vec<(Lit, Option<Ticks>)>,
+    /// On a long trace, the move of each kind of tick that has passed: see [`super::Monitor::kind_of_tick`].
+    moves: Vec<Option<Move>>,
 }
 
 #[derive(Clone)]
@@ -28,6 +33,7 @@ pub struct Interpreter<'a> {
     history: VecDeque<Letter>,
     depth: usize,
     ticks: Ticks,
+    single_ticks: usize,
     conditions: Vec<bool>,
     values: Vec<bool>,
 }
@@ -52,7 +58,7 @@ impl<'a> Interpreter<'a> {
         let run = |requirement: RequirementId| {
             let monitor = &monitors[requirement].monitor;
             let events = monitor.exercise.events().into_iter().map(|event| (event, None)).collect();
-            Run { requirement, state: monitor.initial(), violated_at: None, events }
+            Run { requirement, state: monitor.initial(), violated_at: None, events, moves: Vec::new() }
         };
         let runs: Vec<Run> = members.into_iter().map(run).collect();
         let mut remembered = match spec.expressions.looks_back() {
@@ -62,7 +68,7 @@ impl<'a> Interpreter<'a> {
         remembered.retain(|variable| variable.lag > 0);
         let depth = remembered.iter().map(|variable| usize::from(variable.lag)).max().unwrap_or(0);
         let (history, conditions, values) = Default::default();
-        Interpreter { spec, monitors, runs, remembered, history, depth, ticks: 0, conditions, values }
+        Interpreter { spec, monitors, runs, remembered, history, depth, ticks: 0, single_ticks: 0, conditions, values }
     }
 
     pub fn runs(&self) -> &[Run] {
@@ -113,11 +119,26 @@ impl<'a> Interpreter<'a> {
     }
 
     fn hold_window(&mut self, letter: &Letter, ticks: Ticks) {
+        self.single_ticks += usize::from(ticks == 1);
+        let remembers = ticks == 1 && self.single_ticks > LONG_TRACE;
         let window = Window { letter, history: &self.history };
         for run in self.runs.iter_mut().filter(|run| run.violated_at.is_none()) {
             let Instance { monitor, conditions } = &self.monitors[run.requirement];
+            let holds = |&formula: &Formula| match *self.spec.expressions.formula(formula) {
+                FormulaNode::Variable(variable) => matches!(window.value(variable), Value::Bool(true)),
+                _ => self.spec.expressions.holds(formula, &window),
+            };
+            let kind = remembers.then(|| monitor.kind_of_tick(&run.state, conditions.iter().map(holds))).flatten();
+            if let Some(&Some(step)) = kind.and_then(|kind| run.moves.get(kind)) {
+                run.state.advance(step, 1);
+                continue;
+            }
             self.conditions.clear();
-            self.conditions.extend(conditions.iter().map(|&formula| self.spec.expressions.holds(formula, &window)));
+            self.conditions.extend(conditions.iter().map(holds));
+            if let Some(kind) = kind {
+                run.moves.resize(run.moves.len().max(kind + 1), None);
+                run.moves[kind] = monitor.tick(&run.state, &self.conditions, &mut self.values);
+            }
             let passed = monitor.hold(&mut run.state, &self.conditions, ticks, &mut self.values, |values, offset| {
                 for (_, first) in run.events.iter_mut().filter(|(event, first)| first.is_none() && event.of(values)) {
                     *first = Some(self.ticks + offset);

@@ -19,14 +19,16 @@ mod zone;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 pub use compile::{Alphabet, Example, Flaw, Monitors, Purpose, Templates};
 pub use interpreter::{Interpreter, Run};
 pub use obligation::Obligation;
 pub use state::{Move, State};
 
-use crate::logic::{Aig, Gates, Lit, signed};
-use crate::spec::{ClockId, Formula, Ticks};
+use crate::logic::{Aig, Gates, Lanes, Lit, signed};
+use crate::spec::{ClockId, Expressions, Formula, Ticks};
 
 /// What a monitor's guards read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -108,6 +110,27 @@ pub struct Monitor {
 pub struct Instance {
     pub monitor: Arc<Monitor>,
     pub conditions: Vec<Formula>,
+}
+
+impl Instance {
+    /// A truth table over the conditions, as a short disjunction of conjunctions for people to read.
+    pub fn cases(&self, table: u64, expressions: &Expressions) -> Vec<Vec<(Formula, bool)>> {
+        let spelled_out = |cube: Vec<(usize, bool)>| {
+            cube.into_iter()
+                .flat_map(|(position, truth)| expressions.conjuncts(self.conditions[position], truth))
+                .unique()
+                .collect_vec()
+        };
+        let is_possible = |case: &Vec<(Formula, bool)>| case.iter().map(|(formula, _)| formula).all_unique();
+        let mut cases: Vec<Vec<(Formula, bool)>> = Vec::new();
+        for case in Lanes::prime_cover(table).into_iter().map(spelled_out).filter(is_possible).sorted_by_key(Vec::len) {
+            let literals: FxHashSet<_> = case.iter().collect();
+            if !cases.iter().any(|shorter| shorter.iter().all(|literal| literals.contains(literal))) {
+                cases.push(case);
+            }
+        }
+        cases
+    }
 }
 
 impl Monitor {

@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::{Style, dump, stimuli, story, text};
 use crate::analysis::{Explained, Part};
 use crate::evidence::{Outcome, fingerprint};
-use crate::spec::{Letter, RequirementId, SignalId, Spec, Ticks, Trace};
-use crate::text::{listed_names, one_line, shortened};
+use crate::spec::{Body, Letter, Origin, RequirementId, SignalId, Spec, Ticks, Trace};
+use crate::text::{listed, listed_names, one_line, shortened};
 
 /// What a finding is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -214,20 +214,22 @@ impl Finding {
         self.requirement.into_iter().chain(self.requirements.iter().copied()).collect()
     }
 
-    /// A requirement as it was written, on one line unless it is an automaton.
+    /// A requirement as it was written, on one line unless it is an automaton, and then its constants.
     pub(super) fn quotation(&self, id: RequirementId) -> String {
         const LONGEST: usize = 2_000;
         let requirement = &self.spec.requirements[id];
         let written = self.spec.sources.text(requirement.span);
         let text = match requirement.body {
-            crate::spec::Body::Automaton(_) => written.to_owned(),
+            Body::Automaton(_) => written.to_owned(),
             // ReqKit's twelve fields say more in the notation of the paper.
-            _ if self.spec.sources.get(requirement.span.source).origin == crate::spec::Origin::Program => {
+            _ if self.spec.sources.get(requirement.span.source).origin == Origin::Program => {
                 self.spec.show_body(&requirement.body)
             }
             _ => one_line(written),
         };
-        shortened(&text, LONGEST)
+        let constants = (!requirement.constants.is_empty())
+            .then(|| format!("\nwhere {}", shortened(&listed(&requirement.constants), LONGEST)));
+        shortened(&text, LONGEST) + &constants.unwrap_or_default()
     }
 
     /// The signals that its requirements read; with no requirement, or beside an example's, those that move.

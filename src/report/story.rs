@@ -6,7 +6,7 @@ use itertools::{Either, Itertools};
 
 use crate::analysis::{Explained, Part, Timing};
 use crate::evidence::Outcome;
-use crate::spec::{Body, Letter, RequirementId, SignalId, Spec, Ticks, Trace, Value};
+use crate::spec::{Body, Letter, RequirementId, SignalId, Slot, Spec, Ticks, Trace, Value};
 use crate::text::{listed, shortened};
 
 /// Ticks on which nothing is triggered are told only up to this many lines; the diagram has the rest.
@@ -97,9 +97,7 @@ fn shown(value: &Value, spec: &Spec, signal: SignalId) -> String {
 fn triggers(spec: &Spec, part: &Part) -> Vec<SignalId> {
     let formulas = match &spec.requirements[part.requirement].body {
         Body::Sup(sup) => vec![sup.trigger.start],
-        Body::Sentence(sentence) => {
-            sentence.slots[..=crate::spec::Slot::R as usize].iter().flatten().copied().collect()
-        }
+        Body::Sentence(sentence) => sentence.slots[..=Slot::R as usize].iter().flatten().copied().collect(),
         body => body.formulas(),
     };
     spec.expressions.variables(formulas).iter().map(|variable| variable.signal).collect()

@@ -173,8 +173,9 @@ impl Group {
             if self.offsets.is_empty() { 1 } else { self.lags.values().map(|&lag| Code::from(lag) + 1).sum() };
         let reals = sorts.iter().filter(|(_, sort)| **sort == Sort::Real).count();
 
+        let drifts = self.relates_ticks && self.orders_variables;
         let ordinal = !self.has_arithmetic
-            && !(self.relates_ticks && self.orders_variables)
+            && !drifts
             && self.offsets.iter().all(|offset| *offset == Number::ZERO)
             && (reals == 0 || reals == sorts.len());
         if ordinal {

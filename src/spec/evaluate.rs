@@ -27,7 +27,15 @@ impl Expressions {
             FormulaNode::Implies(premise, conclusion) => !holds(premise) || holds(conclusion),
             FormulaNode::Iff(left, right) => holds(left) == holds(right),
             FormulaNode::Compare(left, relation, right) => {
-                relation.admits(self.number(*left, values).cmp(&self.number(*right, values)))
+                let stored = |term: &Term| match self.term(*term) {
+                    TermNode::Constant(number, _) => Some(number),
+                    TermNode::Variable(variable) => values.value(*variable).as_number(),
+                    _ => None,
+                };
+                relation.admits(match (stored(left), stored(right)) {
+                    (Some(left), Some(right)) => left.cmp(right),
+                    _ => self.number(*left, values).cmp(&self.number(*right, values)),
+                })
             }
             FormulaNode::Clock(..) => unreachable!("monitors keep clocks apart from letters"),
         }

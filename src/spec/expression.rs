@@ -191,6 +191,17 @@ impl Expressions {
         &self.terms[term.index()]
     }
 
+    /// Signed subformulas that together say what the signed formula does.
+    pub fn conjuncts(&self, formula: Formula, truth: bool) -> Vec<(Formula, bool)> {
+        match (self.formula(formula), truth) {
+            (FormulaNode::Not(inner), _) => self.conjuncts(*inner, !truth),
+            (FormulaNode::And(parts), true) | (FormulaNode::Or(parts), false) => {
+                parts.iter().flat_map(|&part| self.conjuncts(part, truth)).collect()
+            }
+            _ => vec![(formula, truth)],
+        }
+    }
+
     /// The subformulas that have none of their own, each once.
     pub fn atoms(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
         let mut pending: Vec<Formula> = roots.into_iter().collect();

@@ -14,6 +14,7 @@ mod shape;
 mod source;
 mod trace;
 
+use crate::text::listed;
 use index_vec::{IndexVec, define_index_type};
 
 pub use ctl::{Ctl, Proposition, Quantifier};
@@ -55,7 +56,7 @@ pub enum Sort {
     /// The integers from the first to the second, both included.
     Range(Number, Number),
     /// One of the names, which stands for its position.
-    Enum(Vec<String>),
+    Enum(std::sync::Arc<[String]>),
 }
 
 impl Sort {
@@ -112,7 +113,7 @@ impl Spec {
     pub fn list(&self, requirements: &[RequirementId]) -> String {
         let named = if requirements.len() > 8 { &requirements[..6] } else { requirements };
         let more = (named.len() < requirements.len()).then(|| format!("{} more", requirements.len() - named.len()));
-        crate::text::listed(named.iter().map(|&id| format!("`{}`", self.requirements[id].name)).chain(more))
+        listed(named.iter().map(|&id| format!("`{}`", self.requirements[id].name)).chain(more))
     }
 
     /// The variables that some requirements read, in order and without repeats.

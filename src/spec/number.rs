@@ -1,4 +1,4 @@
-//! Exact rational numbers, which allocate nothing while they are small integers.
+//! Exact rational numbers, which allocate nothing while they are small.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -12,13 +12,16 @@ use num_traits::ToPrimitive;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Number(Representation);
 
-/// `Small` is used whenever the value fits, so that equal numbers are represented alike.
+/// The first that fits is used, in lowest terms, so that equal numbers are represented alike.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Representation {
     Small(i64),
+    Fraction(i64, u32),
     Large(Box<BigRational>),
 }
-use Representation::{Large, Small};
+use Representation::{Fraction, Large, Small};
+
+type Parts = (i128, i128);
 
 impl Number {
     pub const ZERO: Number = Number(Small(0));
@@ -29,8 +32,8 @@ impl Number {
 
     /// Reads `12`, `-1.5`, `2e-3` or `1/3`.
     pub fn parse(text: &str) -> Option<Number> {
-        if let Ok(small) = text.parse::<i64>() {
-            return Some(small.into());
+        if let Some(short) = Number::parse_short(text.as_bytes()) {
+            return Some(short);
         }
         match text.split_once('/') {
             None => Number::parse_decimal(text),
@@ -39,6 +42,23 @@ impl Number {
                 Some(&Number::parse_decimal(above)? / &below)
             }
         }
+    }
+
+    /// Reads up to 18 digits with an optional minus sign and point, which is nearly all that logs hold.
+    pub fn parse_short(text: &[u8]) -> Option<Number> {
+        let digits = text.strip_prefix(b"-").unwrap_or(text);
+        let (mut value, mut scale): (i64, Option<i64>) = (0, None);
+        for &byte in
+            Some(digits).filter(|digits| digits.len() <= 18 && digits.last().is_some_and(u8::is_ascii_digit))?
+        {
+            match byte {
+                b'0'..=b'9' => (value, scale) = (value * 10 + i64::from(byte - b'0'), scale.map(|scale| scale * 10)),
+                b'.' if scale.is_none() => scale = Some(1),
+                _ => return None,
+            }
+        }
+        let value = if digits.len() < text.len() { -value } else { value };
+        Some(scale.map_or(Number(Small(value)), |scale| Number::reduced((value.into(), scale.into()))))
     }
 
     fn parse_decimal(text: &str) -> Option<Number> {
@@ -57,8 +77,31 @@ impl Number {
         Some((scale * digits).into())
     }
 
+    /// The numerator and the denominator, if they are small enough for any product of two to fit.
+    fn parts(&self) -> Option<Parts> {
+        match self.0 {
+            Small(value) => Some((value.into(), 1)),
+            Fraction(above, below) => Some((above.into(), below.into())),
+            Large(_) => None,
+        }
+    }
+
+    fn reduced((above, below): Parts) -> Number {
+        let narrow = |(above, below): Parts| i64::try_from(above).ok().zip(u32::try_from(below).ok());
+        let Some((above, below)) = narrow((above * below.signum(), below.abs())) else {
+            return BigRational::new(above.into(), below.into()).into();
+        };
+        let common = if below == 1 { 1 } else { num_integer::gcd(above.unsigned_abs(), below.into()) as u32 };
+        Number(if common == below {
+            Small(above / i64::from(common))
+        } else {
+            Fraction(above / i64::from(common), below / common)
+        })
+    }
+
     fn ratio(&self) -> BigRational {
         match &self.0 {
+            Fraction(above, below) => BigRational::new_raw((*above).into(), (*below).into()),
             Small(value) => BigRational::from_integer((*value).into()),
             Large(value) => (**value).clone(),
         }
@@ -76,6 +119,7 @@ impl Number {
     pub fn is_integer(&self) -> bool {
         match &self.0 {
             Small(_) => true,
+            Fraction(..) => false,
             Large(value) => value.is_integer(),
         }
     }
@@ -84,7 +128,7 @@ impl Number {
     pub fn small(&self) -> Option<i64> {
         match self.0 {
             Small(value) => Some(value),
-            Large(_) => None,
+            Fraction(..) | Large(_) => None,
         }
     }
 
@@ -129,12 +173,16 @@ impl Number {
     fn combine(
         &self,
         other: &Number,
-        small: fn(i64, i64) -> Option<i64>,
+        small: fn(Parts, Parts) -> Parts,
         large: fn(BigRational, BigRational) -> BigRational,
     ) -> Number {
-        let quick = self.small().zip(other.small()).and_then(|(left, right)| small(left, right));
-        quick.map_or_else(|| large(self.ratio(), other.ratio()).into(), Number::from)
+        let quick = self.parts().zip(other.parts()).map(|(left, right)| small(left, right));
+        quick.map_or_else(|| large(self.ratio(), other.ratio()).into(), Number::reduced)
     }
+}
+
+fn product((a, b): Parts, (c, d): Parts) -> Parts {
+    (a * c, b * d)
 }
 
 impl From<i64> for Number {
@@ -151,29 +199,32 @@ impl From<BigInt> for Number {
 
 impl From<BigRational> for Number {
     fn from(value: BigRational) -> Self {
-        let small = value.is_integer().then(|| value.numer().to_i64()).flatten();
-        Number(small.map_or_else(|| Large(Box::new(value)), Small))
+        Number(match value.numer().to_i64().zip(value.denom().to_u32()) {
+            Some((whole, 1)) => Small(whole),
+            Some((above, below)) => Fraction(above, below),
+            None => Large(Box::new(value)),
+        })
     }
 }
 
 impl Add for &Number {
     type Output = Number;
     fn add(self, other: &Number) -> Number {
-        self.combine(other, i64::checked_add, Add::add)
+        self.combine(other, |(a, b), (c, d)| (a * d + c * b, b * d), Add::add)
     }
 }
 
 impl Sub for &Number {
     type Output = Number;
     fn sub(self, other: &Number) -> Number {
-        self.combine(other, i64::checked_sub, Sub::sub)
+        self.combine(other, |(a, b), (c, d)| (a * d - c * b, b * d), Sub::sub)
     }
 }
 
 impl Mul for &Number {
     type Output = Number;
     fn mul(self, other: &Number) -> Number {
-        self.combine(other, i64::checked_mul, Mul::mul)
+        self.combine(other, product, Mul::mul)
     }
 }
 
@@ -184,8 +235,7 @@ impl Div for &Number {
         if *other == Number::ZERO {
             return Number::ZERO;
         }
-        let exact = |left: i64, right| (left.checked_rem(right)? == 0).then(|| left / right);
-        self.combine(other, exact, Div::div)
+        self.combine(other, |left, (c, d)| product(left, (d, c)), Div::div)
     }
 }
 
@@ -198,9 +248,8 @@ impl Neg for &Number {
 
 impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {
-        match (&self.0, &other.0) {
-            (Small(left), Small(right)) => left.cmp(right),
-            (Large(left), Large(right)) => left.cmp(right),
+        match (self.parts(), other.parts()) {
+            (Some((a, b)), Some((c, d))) => (a * d).cmp(&(c * b)),
             _ => self.ratio().cmp(&other.ratio()),
         }
     }
@@ -217,6 +266,7 @@ impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Small(value) => value.fmt(formatter),
+            Fraction(above, below) => write!(formatter, "{above}/{below}"),
             Large(value) => value.fmt(formatter),
         }
     }

@@ -22,6 +22,8 @@ pub struct Requirement {
     /// The text of the body.
     pub span: Span,
     pub body: Body,
+    /// The named constants that the text uses, with their values in words.
+    pub constants: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

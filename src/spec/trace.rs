@@ -12,6 +12,10 @@ pub enum Value {
 }
 
 impl Value {
+    pub fn as_number(&self) -> Option<&Number> {
+        if let Value::Number(number) = self { Some(number) } else { None }
+    }
+
     /// The value as a number, with 0 for false and 1 for true.
     pub fn to_number(&self) -> Number {
         match self {

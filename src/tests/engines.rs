@@ -9,7 +9,7 @@ use crate::analysis::Analysis;
 use crate::circuit::Model;
 use crate::engine::Unrolling;
 use crate::sat::Context;
-use crate::{Algorithm, Format, Options, Outcome, Report, Requirements, Solver, Status, Steps, Verdict};
+use crate::{Algorithm, Error, Format, Options, Outcome, Report, Requirements, Solver, Status, Steps, Verdict};
 
 fn conflicts(report: &Report) -> Vec<Vec<&str>> {
     report.findings().iter().map(|finding| finding.stateful()).collect()
@@ -84,13 +84,14 @@ fn success_is_acceptance_for_ever() {
         let accepts = if accepts.is_empty() { "!error".to_owned() } else { accepts };
         with_loaded(&Set(vec![body]), |loaded| {
             let report = decided(loaded.ctl(&format!("AG (success <==> AG ({accepts}))"), &explicit()))?;
-            Some(assert_eq!(report.status(), Status::Proved))
+            assert_eq!(report.status(), Status::Proved);
+            Some(())
         })
     }
     check(300, property as fn(Set) -> TestResult);
 }
 
-type Survey = fn(&Requirements, &Options) -> Result<Report, crate::Error>;
+type Survey = fn(&Requirements, &Options) -> Result<Report, Error>;
 
 /// The same requirements are found, and each cause suffices and has nothing to spare.
 fn surveys_agree(set: &Set, survey: Survey) -> TestResult {
@@ -133,7 +134,8 @@ fn redundancy_agrees_with_the_explicit_engine_and_with_ctl() {
                 decided(loaded.ctl(&format!("AG (error(r0) ==> {others})"), &explicit()))?.status() == Status::Proved;
             let report = decided(loaded.redundancy(&Options { requirements: vec!["r0".to_owned()], ..sat() }))?;
             let eventually = loaded.warnings().iter().any(|warning| warning.message.starts_with("`r0`"));
-            Some(assert_eq!(report.status() == Status::Found, implied && !eventually))
+            assert_eq!(report.status() == Status::Found, implied && !eventually);
+            Some(())
         })
     }
     check(150, property as fn(Set) -> TestResult);

@@ -71,7 +71,8 @@ fn lemma_2_a_partially_inconsistent_pair_is_rt_inconsistent() {
             let acting = "!error && EX error(r0) && EX error(r1)";
             let survives = |error: &str| holds(loaded, &format!("EF ({acting} && !AF {error})"));
             let partially_inconsistent = survives("error(r0)")? && survives("error(r1)")? && !survives("error")?;
-            Some(assert!(!partially_inconsistent || is_inconsistent(loaded)?))
+            assert!(!partially_inconsistent || is_inconsistent(loaded)?);
+            Some(())
         })
     }
     check(300, property as fn(Set) -> TestResult);
@@ -111,7 +112,8 @@ fn algorithm_3_on_all_subsets_finds_every_dead_end_within_alpha() {
     fn property(set: Set) -> TestResult {
         with_loaded(&set, |loaded| {
             let near = witness_ticks(&decided(loaded.check(&explicit()))?).is_some_and(|ticks| ticks <= 10);
-            Some(assert_eq!(run(loaded, Algorithm::PartialRt, Some(set.0.len())).status() == Status::Found, near))
+            assert_eq!(run(loaded, Algorithm::PartialRt, Some(set.0.len())).status() == Status::Found, near);
+            Some(())
         })
     }
     check(300, property as fn(Set) -> TestResult);

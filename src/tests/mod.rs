@@ -11,10 +11,10 @@ mod proofs;
 
 use quickcheck::TestResult;
 
-use crate::{Engine, Input, LoadOptions, Options, Report, Requirements};
+use crate::{Engine, Error, Input, LoadOptions, Options, Report, Requirements};
 use generate::Set;
 
-fn load(text: &str) -> Result<Requirements, crate::Error> {
+fn load(text: &str) -> Result<Requirements, Error> {
     Requirements::load(&[Input::bytes("test.rt", text)], &LoadOptions::default())
 }
 
@@ -32,7 +32,7 @@ fn explicit() -> Options {
 }
 
 /// `None` if the explicit engine met its state limit. Anything else that is undecided is a failure.
-fn decided(report: Result<Report, crate::Error>) -> Option<Report> {
+fn decided(report: Result<Report, Error>) -> Option<Report> {
     let report = report.expect("the options are valid");
     assert!(report.undecided().iter().all(|reason| reason.contains("outgrew the limit")), "{:?}", report.undecided());
     report.is_complete().then_some(report)

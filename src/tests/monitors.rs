@@ -84,7 +84,10 @@ fn all_readings_agree(loaded: &Requirements, seed: u64) {
 #[test]
 fn interpreter_and_circuit_follow_the_definitions() {
     fn property(set: Set, seed: u64) -> TestResult {
-        with_loaded(&set, |loaded| Some((0..4).for_each(|more| all_readings_agree(loaded, seed.wrapping_add(more)))))
+        with_loaded(&set, |loaded| {
+            (0..4).for_each(|more| all_readings_agree(loaded, seed.wrapping_add(more)));
+            Some(())
+        })
     }
     check(500, property as fn(Set, u64) -> TestResult);
 }

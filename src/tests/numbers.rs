@@ -124,3 +124,27 @@ fn a_limit_on_the_rate_of_change_is_decided() {
     assert_eq!(verdict(""), Some(Verdict::Consistent));
     assert_eq!(verdict("fall: a -[2, 2]-> r < 500"), Some(Verdict::Inconsistent));
 }
+
+#[test]
+fn small_numbers_calculate_as_large_ones_do() {
+    type Case = (i64, u32, u8);
+    fn property(left: Case, right: Case) {
+        let [left, right] = [left, right].map(|(above, below, shift)| {
+            num_rational::BigRational::new((above >> (shift % 64)).into(), (below >> (shift % 32)).max(1).into())
+        });
+        let [first, second] = [&left, &right].map(|ratio| Number::from(ratio.clone()));
+        assert_eq!(
+            [&first + &second, &first - &second, &first * &second],
+            [&left + &right, &left - &right, &left * &right].map(Number::from)
+        );
+        assert!(second == Number::ZERO || &first / &second == Number::from(&left / &right));
+        assert_eq!(first.cmp(&second), left.cmp(&right));
+        assert!(
+            [Some(first.to_string()), first.decimal()]
+                .iter()
+                .flatten()
+                .all(|text| Number::parse(text).as_ref() == Some(&first))
+        );
+    }
+    check(3_000, property as fn(Case, Case));
+}

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::evidence::fingerprint;
 use crate::spec::{PATTERNS, Scope, Shape};
 
 fn notation(shapes: &[Shape], between: &str, closing: &str, or: &str) -> String {
@@ -29,12 +30,9 @@ fn the_manual_has_each_pattern_with_its_shape_and_a_meaning() {
     }
 }
 
-/// Where the reference table of Hanfor's patterns lies beside the checkout.
-#[cfg(feature = "external")]
+/// The hash is that of the sorted rows of the reference table of Hanfor's patterns.
 #[test]
 fn the_table_matches_the_reference() {
-    let reference =
-        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/patterns.tsv")).expect("it is there");
     let ours = PATTERNS.iter().cartesian_product(Scope::ALL).map(|(pattern, scope)| {
         let name = ["globally", "before", "after", "between", "after-until"][scope as usize];
         format!(
@@ -44,5 +42,5 @@ fn the_table_matches_the_reference() {
             notation(pattern.forbidden(scope), " ; ", " ; *", " | ")
         )
     });
-    assert_eq!(ours.sorted().collect_vec(), reference.lines().skip(1).sorted().collect_vec());
+    assert_eq!(fingerprint(ours.sorted()), include_str!("../../tests/saved/patterns.sha256").trim());
 }

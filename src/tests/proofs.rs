@@ -3,7 +3,7 @@
 use super::{load, sat};
 use crate::analysis::Proof;
 use crate::circuit::{Fact, Model};
-use crate::evidence::{Certificate, Fault, verify};
+use crate::evidence::{Certificate, Fault, Mend, Refutation, Setting, verify};
 use crate::report::Task;
 use crate::sat::Context;
 
@@ -42,12 +42,9 @@ fn a_proof_does_not_carry_over_to_a_set_that_is_one_tick_off() {
 
 #[test]
 fn each_kind_of_damage_is_named() {
-    type Parts<'a> = (
-        &'a mut Vec<crate::evidence::Refutation>,
-        &'a mut Vec<crate::evidence::Mend>,
-        &'a mut crate::evidence::Setting,
-    );
-    let damages: [(fn(Parts<'_>), &str); 10] = [
+    type Parts<'a> = (&'a mut Vec<Refutation>, &'a mut Vec<Mend>, &'a mut Setting);
+    type Damage = fn(Parts<'_>);
+    let damages: [(Damage, &str); 10] = [
         (|(refutations, ..)| refutations.clear(), "no refutation covers"),
         (|(refutations, ..)| refutations[0].never.clear(), "allows what it is to refute"),
         (|(refutations, ..)| refutations[0].never.push(Vec::new()), "does not hold at the start"),

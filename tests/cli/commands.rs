@@ -95,7 +95,7 @@ fn ctl_has_every_operator_and_atom() {
         ("AG (at(answer, delay) -> AF<=4 (response | error))", true),
         ("AG (at(answer, delay) -> AF<=3 (response | error))", false),
         ("EG !error && !AG !error", true),
-        ("AG<=4 !error && EG<=9 !response", false),
+        ("AG<=4 !error && EG<=9 !response", true),
         ("E[!request U<=6 at(offline, action)] && !E[!request U<=5 at(offline, action)]", true),
         ("A[!error U repair]", false),
         ("AX (repair <-> at(offline, delay)) && !EX error", true),

@@ -29,7 +29,7 @@ fn a_set_may_have_100_000_requirements() {
 fn nesting_may_go_256_deep() {
     let desk = Desk::new();
     let nestings =
-        [("(", "a", ")"), ("!", "a", ""), ("a ==> ", "a", ""), ("prev(", "a", ")"), ("(a || b && ", "a", ")")];
+        [("(", "a", ")"), ("!", "a", ""), ("a ==> ", "a", ""), ("prev(", "true", ")"), ("(a || b && ", "a", ")")];
     for (opening, core, closing) in nestings {
         let nested =
             |depth| format!("signal a, b: bool\nr: always {}{core}{}", opening.repeat(depth), closing.repeat(depth));

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::FIRST_EFFORT;
 use super::docket::{Docket, Hearing, stateful};
 use crate::analysis::cover::Cover;
-use crate::analysis::{Analysis, Conclusion, Event};
+use crate::analysis::{Analysis, Conclusion, Event, too_many};
 use crate::engine::Effort;
 use crate::evidence::{Exclusions, Witness};
 use crate::spec::RequirementId;
@@ -69,7 +69,7 @@ impl Analysis<'_> {
             return self.conclude(cover, std::mem::take(dockets));
         }
         let more = overflows || shown == most && probes.iter().any(Option::is_some);
-        let notes = if more { vec![crate::analysis::too_many(most)] } else { self.coverage(dockets) };
+        let notes = if more { vec![too_many(most)] } else { self.coverage(dockets) };
         if notes.is_empty() { Conclusion::Inconsistent } else { Conclusion::Incomplete(notes) }
     }
 

@@ -13,6 +13,7 @@
 
 mod mending;
 mod one_sided;
+mod patcher;
 mod width;
 
 use itertools::Itertools;

@@ -40,10 +40,7 @@ impl Timeline<'_> {
         let Some(table) = self.allowed(&self.last) else {
             return Demand { cases: None, timing: Timing::During(self.end, Some(self.end)) };
         };
-        let name = |cube: Vec<(usize, bool)>| {
-            cube.into_iter().map(|(at, truth)| (self.instance.conditions[at], truth)).collect()
-        };
-        Demand { cases: Some(Lanes::prime_cover(table).into_iter().map(name).collect()), timing: self.timing(table) }
+        Demand { cases: Some(self.instance.cases(table, &self.spec.expressions)), timing: self.timing(table) }
     }
 
     fn timing(&self, table: u64) -> Timing {

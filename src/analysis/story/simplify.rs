@@ -8,7 +8,7 @@ use itertools::Itertools;
 use crate::analysis::Analysis;
 use crate::evidence::Witness;
 use crate::monitor::Interpreter;
-use crate::spec::{Letter, Past, RequirementId, SignalId, Ticks, Trace};
+use crate::spec::{Letter, Past, RequirementId, SignalId, Ticks, Trace, Value};
 
 /// About how many times one requirement may be run over one segment.
 const BUDGET: usize = 400_000;
@@ -107,7 +107,7 @@ impl<'a> Editor<'a> {
         self.merge();
     }
 
-    fn set(&mut self, signal: SignalId, range: std::ops::Range<usize>, value: &crate::spec::Value) -> bool {
+    fn set(&mut self, signal: SignalId, range: std::ops::Range<usize>, value: &Value) -> bool {
         let replace = |(letter, _): &mut (Letter, Ticks)| std::mem::replace(&mut letter[signal], value.clone());
         let old = self.segments[range.clone()].iter_mut().map(replace).collect_vec();
         let accepted = self.is_acceptable(self.analysis.model.readers(signal));

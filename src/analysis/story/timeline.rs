@@ -1,10 +1,12 @@
 //! One requirement's way through a trace.
 
+use std::cmp::Ordering;
+
 use itertools::Itertools;
 
 use crate::circuit::Model;
 use crate::monitor::{Instance, Interpreter, Move, State};
-use crate::spec::{Body, FormulaNode, RequirementId, Slot, Spec, Ticks, Trace};
+use crate::spec::{Body, Formula, FormulaNode, RequirementId, Slot, Spec, Ticks, Trace};
 
 /// A requirement that keeps changing during one long wait is followed for this many changes at each end.
 const MOST_CHANGES: Ticks = 200;
@@ -117,8 +119,10 @@ impl<'a> Timeline<'a> {
                     true => window(stretch.before.bits).max.is_none(),
                     false => stretch.step.counting != 0,
                 };
-                let starts = |stretch: &Stretch| {
-                    stretch.before.bits == 0 || stretch.step.bits <= stretch.before.bits && !goes_on(stretch)
+                let starts = |stretch: &Stretch| match stretch.step.bits.cmp(&stretch.before.bits) {
+                    Ordering::Less => true,
+                    Ordering::Equal => stretch.before.bits == 0 || !goes_on(stretch),
+                    Ordering::Greater => stretch.before.bits == 0,
                 };
                 latest(&starts).map(last_tick)
             }
@@ -143,7 +147,7 @@ impl<'a> Timeline<'a> {
         }
     }
 
-    fn value(&self, formula: crate::spec::Formula, conditions: &[bool]) -> Option<bool> {
+    fn value(&self, formula: Formula, conditions: &[bool]) -> Option<bool> {
         match self.spec.expressions.formula(formula) {
             FormulaNode::Not(inner) => self.value(*inner, conditions).map(|truth| !truth),
             _ => {

@@ -8,7 +8,7 @@ use super::classes::Class;
 use super::{Errors, Halt, Path, Product, StateLimit};
 use crate::monitor::Monitors;
 use crate::sat::Interrupt;
-use crate::spec::{Ctl, Domains, Formula, Proposition, Quantifier, Spec, Ticks, Valuation, Value, Variable};
+use crate::spec::{Ctl, Domains, Formula, Letter, Proposition, Quantifier, Spec, Ticks, Valuation, Value, Variable};
 
 /// How many edges there may be for each state that the limit allows.
 const EDGES_PER_STATE: usize = 30;
@@ -58,7 +58,7 @@ pub fn check_ctl(
     Ok((graph.label(formula)[0], graph.path(formula), graph.product.size()))
 }
 
-struct Resting(crate::spec::Letter);
+struct Resting(Letter);
 
 impl Valuation for Resting {
     fn value(&self, variable: Variable) -> &Value {

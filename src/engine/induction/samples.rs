@@ -6,6 +6,7 @@
 use super::Search;
 use crate::circuit::{Atom, Timed};
 use crate::logic::{Bits, Lit};
+use crate::sat::Difference;
 
 /// How many steps are kept. The oldest go first.
 const CAPACITY: usize = 512;
@@ -23,7 +24,7 @@ struct Sample {
 #[derive(Clone, Copy)]
 enum Reading {
     Nodes([Lit; 2]),
-    Gap(crate::sat::Difference),
+    Gap(Difference),
 }
 
 const BEFORE: usize = 0;

@@ -4,7 +4,7 @@ use super::{Lowering, every};
 use crate::input::syntax::{Expression, Form, Function, Modality, Temporal, parse_ctl};
 use crate::input::{Error, decode};
 use crate::spec::{Body, Ctl, FormulaNode, Origin, Proposition, RequirementId, Source, Spec, Ticks};
-use crate::text::nearest;
+use crate::text::{listed_names, nearest};
 
 impl Lowering {
     /// The formula, and the specification with the formula's expressions added.
@@ -89,7 +89,7 @@ impl Lowering {
             body @ (Body::Sup(_) | Body::Automaton(_)) => body.locations(),
             _ => return self.fail(id.span, "only automata and SUPs have locations"),
         };
-        let help = format!("its locations are {}", crate::text::listed_names(&names));
+        let help = format!("its locations are {}", listed_names(&names));
         let found = names.iter().position(|known| **known == **name).map(|at| Proposition::At(requirement, at.into()));
         found
             .or_else(|| self.fail_with(location.span, format!("this requirement has no location `{name}`"), Some(help)))

@@ -1,7 +1,5 @@
 //! Type checking of formulas. `prev` is pushed down to the signals as a lag.
 
-use itertools::Itertools;
-
 use super::number::Numeric;
 use super::{Lowering, Symbol, every};
 use crate::input::syntax::{Expression, Form, Function};
@@ -94,8 +92,16 @@ impl Lowering {
         let signal = match self.symbols.0.get(name).map(|(symbol, _)| symbol.clone()) {
             None => return self.unknown(span, name),
             Some(Symbol::Broken) => return None,
-            Some(Symbol::Truth(truth)) => return Some(Typed::Formula(self.add(FormulaNode::Constant(truth)))),
-            Some(Symbol::Number(value, kind)) => return Some(Typed::Number(self.constant(value, kind))),
+            Some(Symbol::Truth(truth)) => {
+                self.constants_used.insert(format!("{name} = {truth}"));
+                return Some(Typed::Formula(self.add(FormulaNode::Constant(truth))));
+            }
+            Some(Symbol::Number(value, kind)) => {
+                let shown =
+                    (!value.is_integer()).then(|| value.decimal()).flatten().unwrap_or_else(|| value.to_string());
+                self.constants_used.insert(format!("{name} = {shown}"));
+                return Some(Typed::Number(self.constant(value, kind)));
+            }
             Some(Symbol::Signal(signal)) => signal,
         };
         let variable = Variable { signal, lag };
@@ -135,7 +141,7 @@ impl Lowering {
             && let Sort::Enum(names) = &self.spec.signals[signal].sort
         {
             let Some(position) = names.iter().position(|known| **known == **name) else {
-                let help = format!("its values are {}", listed_names(&names.iter().take(20).collect_vec()));
+                let help = format!("its values are {}", listed_names(names.iter().take(20)));
                 let message = format!("`{name}` is not a value of `{}`", self.spec.signals[signal].name);
                 return self.fail_with(side.span, message, Some(help));
             };

@@ -7,6 +7,7 @@ mod expression;
 mod number;
 mod requirement;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::syntax::{Item, RequirementSyntax};
@@ -51,6 +52,8 @@ pub struct Lowering {
     /// Of the automaton being lowered.
     clocks: Option<FxHashMap<String, ClockId>>,
     assumed_duration: Option<Number>,
+    /// By the requirement being lowered, each as `NAME = value`.
+    constants_used: IndexSet<String>,
     /// The least number of ticks per unit that makes all durations so far whole.
     finest: Ticks,
     problems: Vec<Problem>,
@@ -84,6 +87,7 @@ impl Lowering {
             symbols,
             clocks: None,
             assumed_duration: None,
+            constants_used: IndexSet::new(),
             finest: 1,
             problems,
             warnings,
@@ -100,6 +104,7 @@ impl Lowering {
                 Some(name) => (name.text.clone(), name.span),
                 None => (self.invented_id(syntax, &ids), syntax.span),
             };
+            self.constants_used.clear();
             let first = *ids.entry(name.clone()).or_insert(at);
             if first != at {
                 let help = format!("it was first used at {}", self.spec.sources.place(first));
@@ -107,7 +112,14 @@ impl Lowering {
             }
             match self.body(&name, syntax).filter(|_| first == at) {
                 Some(body) => {
-                    self.spec.requirements.push(Requirement { name, doc: syntax.doc.clone(), span: syntax.span, body });
+                    let constants = self.constants_used.drain(..).collect();
+                    self.spec.requirements.push(Requirement {
+                        name,
+                        doc: syntax.doc.clone(),
+                        span: syntax.span,
+                        body,
+                        constants,
+                    });
                 }
                 None => rejections.push(self.rejection(Some(name), syntax.span)),
             }

@@ -164,17 +164,18 @@ impl Cursor<'_> {
 
     /// Explains a line of words that no kind of requirement starts with.
     fn prose(mut self) -> Problem {
-        let start = self.span();
-        let help = self.nearest_sentence().unwrap_or_else(|| {
+        let (start, mut has_blank) = (self.clone(), false);
+        self.advance();
+        while !self.starts_line() {
+            has_blank |= self.kind() == Kind::Quote || self.at_word("holds");
+            self.advance();
+        }
+        let help = has_blank.then(|| start.nearest_sentence()).flatten().unwrap_or_else(|| {
             "a requirement starts with a scope such as `Globally`, with `always`, `initially` or `automaton`, or has \
              the form `trigger -> action`; put `//` before a heading"
                 .to_owned()
         });
-        self.advance();
-        while !self.starts_line() {
-            self.advance();
-        }
-        Problem::new(self.since(start), "this is not a requirement or a declaration").help(help)
+        Problem::new(self.since(start.span()), "this is not a requirement or a declaration").help(help)
     }
 
     fn window(&mut self, opening: Kind) -> Parsed<WindowSyntax> {

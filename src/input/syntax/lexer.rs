@@ -119,6 +119,7 @@ fn classify(text: &str, dialect: Dialect) -> (Kind, usize) {
         _ if starts_name(first) => (Kind::Word, name(text)),
         '0'..='9' => (Kind::Number, number(text)),
         '`' => backquoted(text),
+        '(' | ')' | '[' | ']' | ',' | ':' => (Kind::Sign(first), 1),
         _ if QUOTES.contains(&first) => (Kind::Quote, first.len_utf8()),
         _ => {
             let sign = SIGNS.iter().find_map(|(sign, kind)| Some((*kind, prefix(text, sign)?)));

@@ -23,6 +23,8 @@ pub struct ReqKit {
     pub items: Vec<Item>,
     pub defaults: Defaults,
     pub warnings: Vec<Problem>,
+    /// The reading stopped at the limit on requirements.
+    pub has_too_many: bool,
 }
 
 /// A Python value. A list is a [`Form::Tuple`].
@@ -35,6 +37,7 @@ struct Value {
 }
 
 struct Reader<'a> {
+    text: &'a str,
     cursor: Cursor<'a>,
     variables: FxHashMap<&'a str, Value>,
     file: ReqKit,
@@ -42,10 +45,13 @@ struct Reader<'a> {
 
 pub fn parse_reqkit(source: SourceId, text: &str) -> ReqKit {
     let cursor = Cursor::new(source, text, Dialect::Python);
-    let mut reader = Reader { cursor, variables: FxHashMap::default(), file: ReqKit::default() };
+    let mut reader = Reader { text, cursor, variables: FxHashMap::default(), file: ReqKit::default() };
     while reader.cursor.kind() != Kind::End {
         let start = reader.cursor.clone();
         if let Err(problem) = reader.statement() {
+            if reader.file.has_too_many {
+                return reader.file;
+            }
             reader.file.items.push(Item::BadDeclaration(None, problem));
             reader.variables.insert(start.text(), leaf(start.span(), Form::Tuple(Box::default())));
             reader.cursor = start.ahead();
@@ -205,6 +211,10 @@ impl<'a> Reader<'a> {
         let mut parts = Vec::new();
         while !self.cursor.eat_sign(closing) {
             parts.push(self.value()?);
+            if parts.len() > limits::REQUIREMENTS && matches!(resolved(&parts[0].expression), Form::Tuple(_)) {
+                self.file.has_too_many = true;
+                return Err(Problem::new(self.cursor.span(), limits::too_many()));
+            }
             if !self.cursor.eat_sign(',') && self.cursor.kind() != Kind::Sign(closing) {
                 return Err(self.cursor.unexpected(&format!("`,` or `{closing}`")));
             }
@@ -239,7 +249,13 @@ impl<'a> Reader<'a> {
 
     fn require(&mut self, text: String, span: Span, body: Parsed<BodySyntax>) {
         let name = Some(Name { text, span });
-        self.file.items.push(Item::Requirement(RequirementSyntax { name, doc: String::new(), span, body }));
+        // The comment lines right above a row say what it is for.
+        let before =
+            self.text[..span.range().start].trim_end_matches([' ', '\t']).strip_suffix('\n').unwrap_or_default();
+        let comments: Vec<&str> =
+            before.rsplit('\n').map_while(|line| line.trim().strip_prefix('#')).map(str::trim).collect();
+        let doc = comments.into_iter().rev().collect::<Vec<_>>().join("\n").trim().to_owned();
+        self.file.items.push(Item::Requirement(RequirementSyntax { name, doc, span, body }));
     }
 
     fn sup(&mut self, row: &Expression) -> Parsed<SupSyntax> {

@@ -41,10 +41,12 @@ impl Collector<'_> {
                 Ok(None) => (0, start.iter().map(|row| row.cells.len()).min().unwrap_or(0)),
             }
         };
-        let delimiter = declared_delimiter(text.as_bytes()).or(DELIMITERS.into_iter().rev().max_by_key(merit));
-        let sheet = Sheet { name: None, rows: rows(text, delimiter.unwrap_or(b',')).collect() };
-        self.check_quotes(text, delimiter.unwrap_or(b','))?;
-        self.add_sheets(&[sheet])
+        let delimiter =
+            declared_delimiter(text.as_bytes()).or(DELIMITERS.into_iter().rev().max_by_key(merit)).unwrap_or(b',');
+        let mut rows = rows(text, delimiter);
+        let sheet = Sheet { name: None, rows: rows.by_ref().take(SEARCHED_ROWS).collect() };
+        self.add_sheets(&[sheet], &mut rows)?;
+        self.check_quotes(text, delimiter)
     }
 
     /// A quote that never closes would swallow every row after it.

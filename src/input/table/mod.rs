@@ -17,6 +17,7 @@ use crate::spec::{Origin, Span};
 use crate::text::{counted, listed, one_line, quoted_name};
 
 /// The cells of a row that are not empty, with their columns. Rows and columns count from 1.
+#[derive(Clone)]
 struct Row {
     number: usize,
     cells: Vec<(usize, String)>,
@@ -42,6 +43,10 @@ struct Sheet {
 }
 
 impl Sheet {
+    fn rows_from<'a>(&'a self, first: usize, rest: &'a mut dyn Iterator<Item = Row>) -> impl Iterator<Item = Row> + 'a {
+        self.rows[first..].iter().cloned().chain(rest)
+    }
+
     fn origin(&self, row: &Row, column: usize) -> Origin {
         Origin::Cell { sheet: self.name.clone(), row: row.number, column }
     }
@@ -53,14 +58,15 @@ impl Sheet {
 }
 
 impl Collector<'_> {
-    fn add_sheets(&mut self, sheets: &[Sheet]) -> Result<(), Diagnostic> {
+    /// `rest` are the rows that follow those of the only sheet, if it has not been read whole.
+    fn add_sheets(&mut self, sheets: &[Sheet], rest: &mut dyn Iterator<Item = Row>) -> Result<(), Diagnostic> {
         let mut ignored = Vec::new();
         for sheet in sheets.iter().filter(|sheet| !sheet.rows.is_empty()) {
             let found = Layout::find(&sheet.rows, self.options);
             match found.map_err(|reason| self.remark(&format!("{}{reason}", sheet.prefix())))? {
-                Some((header, layout)) => self.add_rows(sheet, header, &layout)?,
+                Some((header, layout)) => self.add_rows(sheet, header, &layout, sheet.rows_from(header + 1, rest))?,
                 None if sheet.rows.iter().all(|row| row.cells.iter().any(|(_, text)| looks_like_declaration(text))) => {
-                    self.add_declaration_cells(sheet)?;
+                    self.add_declaration_cells(sheet, sheet.rows_from(0, rest))?;
                 }
                 None => ignored.push(sheet),
             }
@@ -78,19 +84,28 @@ impl Collector<'_> {
         Ok(())
     }
 
-    fn add_declaration_cells(&mut self, sheet: &Sheet) -> Result<(), Diagnostic> {
-        for row in &sheet.rows {
-            for (column, text) in row.cells.iter().filter(|(_, text)| looks_like_declaration(text)) {
-                self.add_text(sheet.origin(row, *column), text.clone())?;
+    fn add_declaration_cells(&mut self, sheet: &Sheet, rows: impl Iterator<Item = Row>) -> Result<(), Diagnostic> {
+        for row in rows {
+            // A row with no declaration is read too, so that it is refused and not lost.
+            let declares = row.cells.iter().any(|(_, text)| looks_like_declaration(text));
+            for (column, text) in row.cells.iter().filter(|(_, text)| !declares || looks_like_declaration(text)) {
+                self.add_text(sheet.origin(&row, *column), text.clone())?;
             }
         }
         Ok(())
     }
 
-    fn add_rows(&mut self, sheet: &Sheet, header: usize, layout: &Layout) -> Result<(), Diagnostic> {
+    fn add_rows(
+        &mut self,
+        sheet: &Sheet,
+        header: usize,
+        layout: &Layout,
+        rows: impl Iterator<Item = Row>,
+    ) -> Result<(), Diagnostic> {
         let mut informal = Vec::new();
         let titles = &sheet.rows[header];
-        for row in sheet.rows[header + 1..].iter().filter(|row| row.cells != titles.cells) {
+        for row in rows.filter(|row| row.cells != titles.cells) {
+            let row = &row;
             match *layout {
                 Layout::Requirements { id, text, description } => {
                     let Some(formal) = row.get(text) else {

@@ -11,7 +11,7 @@ use crate::input::{Diagnostic, limits};
 impl Collector<'_> {
     pub fn add_workbook(&mut self, bytes: &[u8]) -> Result<(), Diagnostic> {
         let sheets = self.sheets(bytes).map_err(|reason| self.remark(&reason))?;
-        self.add_sheets(&sheets)
+        self.add_sheets(&sheets, &mut std::iter::empty())
     }
 
     fn sheets(&mut self, bytes: &[u8]) -> Result<Vec<Sheet>, String> {

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::{Failure, Feed};
 use crate::input::decode::decode_field;
 use crate::input::table::{DELIMITERS, declared_delimiter};
-use crate::spec::{Number, SignalId, Sort, Ticks};
+use crate::spec::{Number, SignalId, Sort, Ticks, Value};
 
 /// How many rows are searched for the header, and how many bytes.
 const SEARCHED: (usize, u64) = (50, 4 << 20);
@@ -117,8 +117,14 @@ fn columns(header: &Header, feed: &Feed<'_>) -> Result<Vec<(usize, SignalId)>, F
 fn set_all(feed: &mut Feed<'_>, columns: &[(usize, SignalId)], row: &ByteRecord, delimiter: u8) -> Result<(), Failure> {
     for &(column, signal) in columns {
         let field = row.get(column).unwrap_or_default();
-        if let ([digit @ (b'0' | b'1')], crate::spec::Value::Bool(truth)) = (field, &mut feed.letter[signal]) {
-            *truth = *digit == b'1';
+        let plain = match (field, &feed.spec.signals[signal].sort) {
+            ([digit @ (b'0' | b'1')], Sort::Bool) => Some(Value::Bool(*digit == b'1')),
+            (_, Sort::Int) => Number::parse_short(field).filter(Number::is_integer).map(Value::Number),
+            (_, Sort::Real) => Number::parse_short(field).map(Value::Number),
+            _ => None,
+        };
+        if let Some(value) = plain {
+            feed.letter[signal] = value;
             continue;
         }
         let text = decode_field(field);

@@ -73,9 +73,13 @@ pub fn read_trace(recording: Recording<'_>, spec: &Spec, sink: Sink<'_>) -> Resu
         |reason: Failure| Error::from(Diagnostic::new(format!("{name}: {}", reason.message)).with_help(reason.help));
     let mut start = Vec::new();
     let mut reader = recording.reader;
-    reader.by_ref().take(400).read_to_end(&mut start).map_err(|error| failure(error.into()))?;
+    reader.by_ref().take(1 << 16).read_to_end(&mut start).map_err(|error| failure(error.into()))?;
     let mut decoder = DecodeReaderBytesBuilder::new();
-    decoder.encoding(utf16(&start)).utf8_passthru(true).strip_bom(true);
+    let is_legacy = std::str::from_utf8(&start).is_err_and(|error| error.error_len().is_some());
+    decoder
+        .encoding(utf16(&start).or(is_legacy.then_some(encoding_rs::WINDOWS_1252)))
+        .utf8_passthru(true)
+        .strip_bom(true);
     let mut text: Box<dyn BufRead> = Box::new(BufReader::with_capacity(1 << 16, decoder.build(start.chain(reader))));
 
     let mut feed = Feed { spec, sink, letter: spec.resting_letter(), ticks: 0, warnings: Vec::new() };

@@ -7,6 +7,7 @@ use serde_json::Value as Json;
 
 use super::{Failure, Feed};
 use crate::input::decode_text;
+use crate::spec::SignalId;
 use crate::text::counted;
 
 pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>, finding: usize) -> Result<(), Failure> {
@@ -29,7 +30,7 @@ pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>, finding: usize) -> Resu
         let mut step = || {
             let ticks = segment["ticks"].as_u64().ok_or_else(|| "`ticks` must be a whole number".to_owned())?;
             let values = segment["values"].as_object().ok_or_else(|| "`values` must be an object".to_owned())?;
-            let name = |signal: &crate::spec::SignalId| &feed.spec.signals[*signal].name;
+            let name = |signal: &SignalId| &feed.spec.signals[*signal].name;
             let missing = needed.iter().copied().filter(|signal| !values.contains_key(name(signal))).collect_vec();
             if !missing.is_empty() {
                 return Err(feed.missing(&missing, values.keys().map(String::as_str)));

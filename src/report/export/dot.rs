@@ -6,8 +6,8 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use crate::circuit::Model;
-use crate::logic::{Gates, Lanes};
-use crate::monitor::{Instance, Leaf, Move};
+use crate::logic::{Gates, Lanes, Lit};
+use crate::monitor::{Instance, Leaf, Move, State};
 use crate::spec::{Automaton, Body, Spec};
 use crate::text::printable;
 
@@ -39,7 +39,8 @@ fn as_written(spec: &Spec, automaton: &Automaton) -> Drawing {
     }
 }
 
-fn unfolded(spec: &Spec, body: &Body, Instance { monitor, conditions }: &Instance) -> Drawing {
+fn unfolded(spec: &Spec, body: &Body, instance: &Instance) -> Drawing {
+    let monitor = &instance.monitor;
     // The values of a clock between two of its tests act alike, and the least stands for them all.
     let ranges = monitor.clocks.indices().map(|clock| {
         let bounds = monitor.tests().iter().filter(|test| test.clock == clock).map(|test| test.at_least as u64);
@@ -51,13 +52,13 @@ fn unfolded(spec: &Spec, body: &Body, Instance { monitor, conditions }: &Instanc
     while let Some(&bits) = states.get_index(drawing.nodes.len()) {
         let mut edges: BTreeMap<(Option<Move>, u64), Vec<String>> = BTreeMap::new();
         for region in &regions {
-            let state = crate::monitor::State { bits, clocks: region.iter().map(|range| range.0).collect() };
+            let state = State { bits, clocks: region.iter().map(|range| range.0).collect() };
             monitor.build(&mut Lanes, &mut tables, |lanes, leaf| match leaf {
                 Leaf::Condition(position) => Lanes::VARIABLES[position],
                 _ => lanes.constant(state.reads(leaf) == Some(true)),
             });
             let step = |lane: &u32| {
-                let on = |lit: crate::logic::Lit| lit.of(&tables) >> lane & 1 == 1;
+                let on = |lit: Lit| lit.of(&tables) >> lane & 1 == 1;
                 (!on(monitor.violation)).then(|| monitor.decode(monitor.updates().map(on)))
             };
             let bounds = region.iter().enumerate().flat_map(|(clock, &(from, to))| {
@@ -74,8 +75,7 @@ fn unfolded(spec: &Spec, body: &Body, Instance { monitor, conditions }: &Instanc
             }
         }
         for ((step, table), when) in edges {
-            let name = |cube: Vec<(usize, bool)>| cube.into_iter().map(|(at, truth)| (conditions[at], truth)).collect();
-            let letters = spec.show_cases(&Lanes::prime_cover(table).into_iter().map(name).collect_vec());
+            let letters = spec.show_cases(&instance.cases(table, &spec.expressions));
             let guard =
                 if when.len() == regions.len() { letters } else { format!("{letters}\nif {}", when.join(" || ")) };
             let resets = monitor

@@ -20,7 +20,7 @@ type Numbered<'a> = (&'a Finding, usize);
 /// Text in which backquotes mark names.
 fn prose(text: &str) -> Markup {
     let text = printable(text);
-    let paired = text.matches('`').count() % 2 == 0;
+    let paired = text.matches('`').count().is_multiple_of(2);
     html! {
         @if paired {
             @for (position, piece) in text.split('`').enumerate() { @if position % 2 == 1 { code { (piece) } } @else { (piece) } }

@@ -1,0 +1,56 @@
+//! Recorded traces.
+
+use super::load::recompile;
+use super::stream::stream;
+use super::{Options, Requirements};
+use crate::analysis::Analysis;
+use crate::circuit::Model;
+use crate::input::{Diagnostic, Error, Recording};
+use crate::monitor::{Interpreter, Purpose};
+use crate::report::{Finding, FindingKind, Report, Task};
+use crate::text::counted;
+
+impl Requirements {
+    /// Runs a recorded trace against the requirements. A CSV log or a dump is streamed.
+    ///
+    /// # Errors
+    ///
+    /// If the trace cannot be read, lacks a signal or gives one a value of another type.
+    pub fn replay(&self, recording: Recording<'_>, options: &Options) -> Result<Report, Error> {
+        let (spec, context, settings) = (&self.0.spec, options.context(), options.settings(self.0.defaults));
+        let (monitors, trace) = (recompile(spec, Purpose::Exercising)?, recording.name.clone());
+        let mut interpreter = Interpreter::new(spec, &monitors, monitors.indices());
+        let warnings = stream(recording, spec, &mut interpreter, &context.interrupt)?;
+        let stopped = context.interrupt.is_triggered();
+        let model = Model::new(spec, &monitors);
+        let replayed = Analysis::new(&model, &settings, &context, &drop).replayed(&interpreter);
+        let ticks = interpreter.ticks();
+        let mut report = self.report(Task::Replay { trace, ticks, exercised: replayed.exercised });
+        report.warnings.extend(warnings.into_iter().map(Diagnostic::new));
+        for (tick, id) in replayed.violations {
+            let title = format!("`{}` is violated at tick {tick}", spec.requirements[id].name);
+            let finding = Finding::new(spec, FindingKind::Violation, title).about(id, Vec::new());
+            report.findings.push(Finding { tick: Some(tick), ..finding });
+        }
+        match replayed.dead_end {
+            Ok(_) | Err(_) if stopped => {
+                report.undecided.push(format!("the replay was stopped after {}", counted(ticks, "tick")))
+            }
+            Err(_) => report.undecided.push("whether the trace ends in a dead end".to_owned()),
+            Ok(None) => {}
+            Ok(Some(conflict)) => {
+                let title =
+                    format!("the trace ends in a dead end: no values at tick {ticks} satisfy {}", spec.list(&conflict));
+                let finding = Finding::new(spec, FindingKind::DeadEnd, title);
+                report.findings.push(Finding {
+                    tick: Some(ticks),
+                    identity: conflict.clone(),
+                    requirements: conflict,
+                    ..finding
+                });
+                report.assumptions = model.letters.domains.assumptions(spec);
+            }
+        }
+        Ok(report)
+    }
+}
