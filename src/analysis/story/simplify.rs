@@ -1,25 +1,30 @@
 //! Makes a witness shorter and quieter, one edit at a time.
 //!
 //! An edit is kept if it violates nothing and leaves the conflict's requirements with all the
-//! obligations that they had at the end. The result is then replayed like any other witness.
+//! obligations that they had at the end. Those can depend on `prev`, so an edit to what that reads
+//! costs a SAT query. The result is then replayed like any other witness.
 
 use itertools::Itertools;
 
 use crate::analysis::Analysis;
-use crate::evidence::Witness;
+use crate::evidence::{Witness, conflict};
 use crate::monitor::Interpreter;
-use crate::spec::{Letter, Past, RequirementId, SignalId, Ticks, Trace, Value};
+use crate::spec::{Letter, Number, Past, RequirementId, SignalId, Sort, Ticks, Trace, Value};
 
 /// About how many times one requirement may be run over one segment.
 const BUDGET: usize = 400_000;
+/// What a SAT query takes from the budget.
+const QUERY: usize = 2_000;
 
 type Segments = Vec<(Letter, Ticks)>;
 
 struct Editor<'a> {
     analysis: &'a Analysis<'a>,
     conflict: &'a [RequirementId],
-    /// Which obligations are active at the end, and what `prev` reads there.
-    ending: (Vec<bool>, Past),
+    /// Which obligations are active at the end.
+    active: Vec<bool>,
+    /// What `prev` reads there.
+    past: Past,
     segments: Segments,
     budget: usize,
 }
@@ -27,8 +32,10 @@ struct Editor<'a> {
 impl Analysis<'_> {
     pub(super) fn simplified(&self, witness: &Witness) -> Option<Witness> {
         let (conflict, segments) = (witness.requirements(), witness.trace().segments().to_vec());
-        let mut editor = Editor { analysis: self, conflict, ending: Default::default(), segments, budget: BUDGET };
-        editor.ending = editor.ending()?;
+        let (active, past) = Default::default();
+        let mut editor = Editor { analysis: self, conflict, active, past, segments, budget: BUDGET };
+        let end = editor.run(conflict)?;
+        (editor.active, editor.past) = (editor.obligations(&end), end.past());
         for _ in 0..2 {
             editor.shorten();
             editor.quieten();
@@ -51,20 +58,26 @@ impl<'a> Editor<'a> {
         (!interpreter.is_violated()).then_some(interpreter)
     }
 
-    fn ending(&mut self) -> Option<(Vec<bool>, Past)> {
-        let (interpreter, monitors) = (self.run(self.conflict)?, self.analysis.model.monitors);
+    fn obligations(&self, interpreter: &Interpreter<'_>) -> Vec<bool> {
         let active = interpreter.runs().iter().flat_map(|run| {
-            let monitor = &monitors[run.requirement].monitor;
+            let monitor = &self.analysis.model.monitors[run.requirement].monitor;
             monitor.obligations.iter().map(|obligation| monitor.holds(obligation.guard, &run.state))
         });
-        Some((active.collect(), interpreter.past()))
+        active.collect()
     }
 
     fn is_acceptable(&mut self, affected: &[RequirementId]) -> bool {
-        let Some((active, past)) = self.ending() else { return false };
-        past == self.ending.1
-            && active.iter().zip(&self.ending.0).all(|(now, before)| now >= before)
+        let Some(end) = self.run(self.conflict) else { return false };
+        self.obligations(&end).iter().zip(&self.active).all(|(now, before)| now >= before)
             && self.run(affected).is_some()
+            && (end.past() == self.past || self.has_the_conflict(&end))
+    }
+
+    fn has_the_conflict(&mut self, end: &Interpreter<'_>) -> bool {
+        self.budget = self.budget.saturating_sub(QUERY);
+        let Analysis { model, context, .. } = self.analysis;
+        let found = conflict(model.spec, model.monitors, end, self.conflict, &model.letters.domains.precision, context);
+        found.is_ok_and(|found| found.as_deref() == Some(self.conflict))
     }
 
     fn shorten(&mut self) {
@@ -80,10 +93,10 @@ impl<'a> Editor<'a> {
         self.merge();
     }
 
-    /// Tries each signal at rest throughout, and then each stretch of it at rest or like its neighbour.
+    /// Tries each signal at rest throughout, and then each stretch of it like a neighbour or at a plainer value.
     fn quieten(&mut self) {
-        let resting = self.analysis.model.spec.resting_letter();
-        for (signal, rest) in resting.iter_enumerated() {
+        let spec = self.analysis.model.spec;
+        for (signal, rest) in spec.resting_letter().iter_enumerated() {
             if self.segments.iter().all(|(letter, _)| letter[signal] == *rest)
                 || self.set(signal, 0..self.segments.len(), rest)
             {
@@ -96,11 +109,8 @@ impl<'a> Editor<'a> {
                     start + self.segments[start..].iter().take_while(|(letter, _)| letter[signal] == value).count();
                 let neighbours =
                     [start.checked_sub(1), Some(end)].map(|at| Some(self.segments.get(at?)?.0[signal].clone()));
-                let _ = neighbours
-                    .iter()
-                    .flatten()
-                    .filter(|other| **other != value)
-                    .any(|other| self.set(signal, start..end, other));
+                let mut others = neighbours.into_iter().flatten().chain(plainer(&value, &spec.signals[signal].sort));
+                let _ = others.any(|other| other != value && self.set(signal, start..end, &other));
                 start = end;
             }
         }
@@ -120,4 +130,11 @@ impl<'a> Editor<'a> {
     fn merge(&mut self) {
         self.segments = self.segments.drain(..).collect::<Trace>().segments().to_vec();
     }
+}
+
+/// Small round numbers to try in place of a large one, which a solver is as likely to pick as any.
+fn plainer(value: &Value, sort: &Sort) -> Vec<Value> {
+    let is_large = matches!(value, Value::Number(number) if number.abs() > Number::from(100));
+    let plain = [0, 1, -1, 2, 3, 10, -10, 100, -100].into_iter().filter(|_| is_large);
+    plain.filter_map(|number| Value::from_number(number.into(), sort)).collect()
 }
