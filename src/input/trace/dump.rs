@@ -1,6 +1,6 @@
 //! Value change dumps. Tick `t` has the values at time `t * period`, and the last time stamp ends the trace.
 
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -71,7 +71,8 @@ fn integer(bits: &[vcd::Value], variable: &Var, sort: &Sort) -> Option<String> {
 
 pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>, period: u64) -> Result<(), Failure> {
     const WIDEST: usize = 4096;
-    let mut parser = Parser::new(text);
+    // The parser takes a word to be complete only once it has seen the space after it.
+    let mut parser = Parser::new(text.chain(&b"\n"[..]));
     let header = parser.parse_header().map_err(|error| format!("it is not a value change dump: {error}"))?;
     let bound = bind(&variables(&header.items), feed)?;
     let mut undefined: FxHashSet<SignalId> = bound.values().flatten().map(|(signal, _)| *signal).collect();
