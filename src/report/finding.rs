@@ -10,6 +10,9 @@ use crate::evidence::{Outcome, fingerprint};
 use crate::spec::{Body, Letter, Origin, RequirementId, SignalId, Spec, Ticks, Trace};
 use crate::text::{listed, listed_names, one_line, shortened};
 
+/// In characters.
+const LONGEST_QUOTATION: usize = 2_000;
+
 /// What a finding is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -214,9 +217,8 @@ impl Finding {
         self.requirement.into_iter().chain(self.requirements.iter().copied()).collect()
     }
 
-    /// A requirement as it was written, on one line unless it is an automaton, and then its constants.
-    pub(super) fn quotation(&self, id: RequirementId) -> String {
-        const LONGEST: usize = 2_000;
+    /// A requirement as it was written, on one line unless it is an automaton.
+    pub(super) fn wording(&self, id: RequirementId) -> String {
         let requirement = &self.spec.requirements[id];
         let written = self.spec.sources.text(requirement.span);
         let text = match requirement.body {
@@ -227,9 +229,15 @@ impl Finding {
             }
             _ => one_line(written),
         };
-        let constants = (!requirement.constants.is_empty())
-            .then(|| format!("\nwhere {}", shortened(&listed(&requirement.constants), LONGEST)));
-        shortened(&text, LONGEST) + &constants.unwrap_or_default()
+        shortened(&text, LONGEST_QUOTATION)
+    }
+
+    /// The wording, and then the values of the constants in it.
+    pub(super) fn quotation(&self, id: RequirementId) -> String {
+        match &self.spec.requirements[id].constants[..] {
+            [] => self.wording(id),
+            constants => format!("{}\nwhere {}", self.wording(id), shortened(&listed(constants), LONGEST_QUOTATION)),
+        }
     }
 
     /// The signals that its requirements read; with no requirement, or beside an example's, those that move.

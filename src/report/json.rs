@@ -78,7 +78,7 @@ fn view<'a>(report: &Report, finding: &'a Finding) -> FindingView<'a> {
     let source = |id: RequirementId| {
         let mut source = json!(spec.sources.place(spec.requirements[id].span));
         source["id"] = json!(finding.name(id));
-        source["text"] = json!(finding.quotation(id));
+        source["text"] = json!(finding.wording(id));
         source
     };
     let is_path = matches!(report.task, Task::Ctl { .. });
