@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use reqsat::{
-    Algorithm, Error, Input, LoadOptions, Options, Recording, Report, Requirements, Solver, Status, TraceFormat,
+    Algorithm, Error, Export, Input, LoadOptions, Options, Recording, Report, Requirements, Solver, Status, TraceFormat,
 };
 
 type Analysis = fn(&Requirements, &Options) -> Result<Report, Error>;
@@ -24,26 +24,26 @@ fn load(name: &str) -> Requirements {
     Requirements::load(&[Input::file(path(name))], &options).expect("the set loads")
 }
 
-fn measure(criterion: &mut Criterion, group: &str, label: &str, mut work: impl FnMut()) {
+/// A benchmark's group, and its name there.
+type Label<'a> = (&'a str, &'a str);
+
+fn time(criterion: &mut Criterion, (group, name): Label<'_>, mut work: impl FnMut()) {
     let mut group = criterion.benchmark_group(group);
-    group.sampling_mode(SamplingMode::Flat).bench_function(label, |bencher| bencher.iter(&mut work));
+    group.sampling_mode(SamplingMode::Flat).bench_function(name, |bencher| bencher.iter(&mut work));
 }
 
-fn analyse(
-    criterion: &mut Criterion,
-    (group, label): (&str, &str),
-    names: &[&str],
-    analysis: Analysis,
-    options: &Options,
-) {
-    if !names.iter().all(|name| path(name).exists()) {
-        return eprintln!("{group}/{label}: {} is not there", path(names[0]).display());
+/// Loads each of the sets, and does the work on it.
+fn measure(criterion: &mut Criterion, label: Label<'_>, names: &[&str], work: impl Fn(&Requirements)) {
+    match names.iter().map(|name| path(name)).find(|path| !path.exists()) {
+        Some(missing) => eprintln!("{}/{}: {} is not there", label.0, label.1, missing.display()),
+        None => time(criterion, label, || names.iter().for_each(|name| work(&load(name)))),
     }
-    measure(criterion, group, label, || {
-        for name in names {
-            let report = analysis(&load(name), options).expect("the options are valid");
-            assert!(report.is_complete() || options.algorithm != Algorithm::Auto);
-        }
+}
+
+fn analyse(criterion: &mut Criterion, label: Label<'_>, names: &[&str], analysis: Analysis, options: &Options) {
+    measure(criterion, label, names, |set| {
+        let report = analysis(set, options).expect("the options are valid");
+        assert!(report.is_complete() || options.algorithm != Algorithm::Auto);
     });
 }
 
@@ -65,10 +65,10 @@ fn industrial(criterion: &mut Criterion) {
     analyse(criterion, ("bosch", "vacuity"), &names, Requirements::vacuity, &options);
     analyse(criterion, ("bosch", "redundancy of dev10"), &names[5..], Requirements::redundancy, &options);
     // Every export builds the monitors and the circuit first, and this one adds least to that.
-    let compile: Analysis = |set, options| set.export(reqsat::Export::Dot, options).map(|_| Report::unread());
-    options.algorithm = Algorithm::Partial;
-    analyse(criterion, ("bosch", "load and compile dev10"), &names[5..], compile, &options);
-    (options.algorithm, options.all) = (Algorithm::Auto, Some(Options::DEFAULT_MAX_FINDINGS));
+    measure(criterion, ("bosch", "load and compile dev10"), &names[5..], |set| {
+        assert!(set.export(Export::Dot, &options).expect("threads start").is_some());
+    });
+    options.all = Some(Options::DEFAULT_MAX_FINDINGS);
     analyse(criterion, ("bosch", "all conflicts"), &names, Requirements::check, &options);
 }
 
@@ -102,7 +102,7 @@ fn replay(criterion: &mut Criterion) {
             log.extend([if n == 0 { b'\n' } else { b',' }, b'0' + u8::from(a), b',', b'0' + u8::from(b)]);
         }
     }
-    measure(criterion, "replay", "a million rows", || {
+    time(criterion, ("replay", "a million rows"), || {
         let report = requirements.replay(Recording::new("log", TraceFormat::Csv, &log[..]), &Options::default());
         assert_eq!(report.expect("the log is read").status(), Status::Proved);
     });

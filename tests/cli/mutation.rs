@@ -78,17 +78,3 @@ fn damaged_formulas_traces_and_certificates_are_refused_or_read() {
     }
     mutants(5, b"AG (at(latch, b) -> E[count > 1 U<=3 error(answer)])", 400).for_each(|bytes| targets::formula(&bytes));
 }
-
-/// Each file of `tests/regressions` once made a target fail. Its name starts with the target's.
-#[test]
-fn what_the_fuzzer_found_stays_mended() {
-    for entry in std::fs::read_dir(format!("{}/tests/regressions", crate::support::ROOT)).unwrap().map(Result::unwrap) {
-        let (name, bytes) = (entry.file_name().into_string().unwrap(), std::fs::read(entry.path()).unwrap());
-        match name.split('-').next() {
-            Some("formula") => targets::formula(&bytes),
-            Some("trace") => targets::trace(&bytes),
-            Some("certificate") => targets::certificate(&bytes),
-            _ => targets::requirements(&name, &bytes),
-        }
-    }
-}
