@@ -72,7 +72,7 @@ fn load(inputs: &[Input], options: &LoadOptions) -> Result<Requirements, Error> 
 }
 
 /// Monitors that can tell more than the loaded ones.
-pub(super) fn recompile(spec: &Spec, purpose: Purpose) -> Result<Monitors, Error> {
+pub fn recompile(spec: &Spec, purpose: Purpose) -> Result<Monitors, Error> {
     let mut templates = Templates::new(purpose);
     let compile = |requirement: &Requirement| {
         let instance = templates.compile(&requirement.body, &spec.expressions, &mut Oracle::new(spec));

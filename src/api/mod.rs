@@ -12,6 +12,7 @@ mod survey;
 
 use std::sync::Arc;
 
+pub use load::recompile;
 pub use options::{Examples, Observer, Options, Progress};
 
 use crate::input::{Defaults, Diagnostic, Symbols};

@@ -1,8 +1,7 @@
 //! Recorded traces.
 
-use super::load::recompile;
 use super::stream::stream;
-use super::{Options, Requirements};
+use super::{Options, Requirements, recompile};
 use crate::analysis::Analysis;
 use crate::circuit::Model;
 use crate::input::{Diagnostic, Error, Recording};

@@ -4,12 +4,12 @@ use std::sync::mpsc::sync_channel;
 
 use super::supervise::STACK;
 use crate::input::{Error, Recording, read_trace};
-use crate::monitor::Interpreter;
+use crate::monitor::{Bulk, Interpreter};
 use crate::sat::Interrupt;
 use crate::spec::{Letter, Spec, Ticks};
 
 /// About how many values are handed over at a time.
-const BATCH: usize = 20_000;
+const BATCH: usize = 100_000;
 
 /// Returns the reader's warnings. An interrupt ends the trace where it is.
 pub fn stream(
@@ -21,8 +21,9 @@ pub fn stream(
     let ((full, waiting), (done, spare)) = (sync_channel::<Vec<(Letter, Ticks)>>(2), sync_channel(4));
     let rows = BATCH.div_ceil(spec.signals.len() + spec.requirements.len());
     let interpret = move || {
+        let mut bulk = Bulk::new(interpreter);
         for batch in waiting {
-            batch.iter().for_each(|(letter, ticks)| interpreter.hold(letter, *ticks));
+            bulk.read(&batch);
             let _ = done.try_send(batch);
         }
     };

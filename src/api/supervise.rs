@@ -7,8 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use super::load::recompile;
-use super::{Options, Progress, Requirements};
+use super::{Options, Progress, Requirements, recompile};
 use crate::analysis::{Analysis, Event};
 use crate::circuit::Model;
 use crate::input::Error;

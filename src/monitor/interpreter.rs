@@ -1,13 +1,11 @@
 //! Runs requirements on letters, in exact arithmetic and with no circuit.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
-use super::{Instance, Monitors, Move, State};
+use super::{Instance, Monitor, Monitors, State};
 use crate::logic::Lit;
-use crate::spec::{Formula, FormulaNode, Letter, Past, RequirementId, Spec, Ticks, Valuation, Value, Variable};
-
-/// From this many single ticks on, it pays to remember moves.
-const LONG_TRACE: usize = 100;
+use crate::spec::{Letter, Past, RequirementId, Spec, Ticks, Valuation, Value, Variable};
 
 /// Where one requirement stands.
 #[derive(Clone, Debug)]
@@ -18,22 +16,31 @@ pub struct Run {
     pub violated_at: Option<Ticks>,
     /// Each event that exercises it, with the first tick on which it happened without violating it.
     pub events: Vec<(Lit, Option<Ticks>)>,
-    /// On a long trace, the move of each kind of tick that has passed: see [`super::Monitor::kind_of_tick`].
-    moves: Vec<Option<Move>>,
+}
+
+impl Run {
+    /// Goes through some ticks, on all of which the conditions are the same. `values` is scratch space.
+    pub(super) fn pass(&mut self, monitor: &Monitor, conditions: &[bool], ticks: Range<Ticks>, values: &mut Vec<bool>) {
+        let passed = monitor.hold(&mut self.state, conditions, ticks.end - ticks.start, values, |values, offset| {
+            for (_, first) in self.events.iter_mut().filter(|(event, first)| first.is_none() && event.of(values)) {
+                *first = Some(ticks.start + offset);
+            }
+        });
+        self.violated_at = Some(ticks.start + passed).filter(|tick| ticks.contains(tick));
+    }
 }
 
 #[derive(Clone)]
 pub struct Interpreter<'a> {
-    spec: &'a Spec,
-    monitors: &'a Monitors,
-    runs: Vec<Run>,
+    pub(super) spec: &'a Spec,
+    pub(super) monitors: &'a Monitors,
+    pub(super) runs: Vec<Run>,
     /// The variables under `prev`.
     remembered: Vec<Variable>,
     /// The latest letters, newest first, as far back as `prev` looks.
-    history: VecDeque<Letter>,
-    depth: usize,
-    ticks: Ticks,
-    single_ticks: usize,
+    pub(super) history: VecDeque<Letter>,
+    pub(super) depth: usize,
+    pub(super) ticks: Ticks,
     conditions: Vec<bool>,
     values: Vec<bool>,
 }
@@ -58,7 +65,7 @@ impl<'a> Interpreter<'a> {
         let run = |requirement: RequirementId| {
             let monitor = &monitors[requirement].monitor;
             let events = monitor.exercise.events().into_iter().map(|event| (event, None)).collect();
-            Run { requirement, state: monitor.initial(), violated_at: None, events, moves: Vec::new() }
+            Run { requirement, state: monitor.initial(), violated_at: None, events }
         };
         let runs: Vec<Run> = members.into_iter().map(run).collect();
         let mut remembered = match spec.expressions.looks_back() {
@@ -68,7 +75,7 @@ impl<'a> Interpreter<'a> {
         remembered.retain(|variable| variable.lag > 0);
         let depth = remembered.iter().map(|variable| usize::from(variable.lag)).max().unwrap_or(0);
         let (history, conditions, values) = Default::default();
-        Interpreter { spec, monitors, runs, remembered, history, depth, ticks: 0, single_ticks: 0, conditions, values }
+        Interpreter { spec, monitors, runs, remembered, history, depth, ticks: 0, conditions, values }
     }
 
     pub fn runs(&self) -> &[Run] {
@@ -119,32 +126,12 @@ impl<'a> Interpreter<'a> {
     }
 
     fn hold_window(&mut self, letter: &Letter, ticks: Ticks) {
-        self.single_ticks += usize::from(ticks == 1);
-        let remembers = ticks == 1 && self.single_ticks > LONG_TRACE;
         let window = Window { letter, history: &self.history };
         for run in self.runs.iter_mut().filter(|run| run.violated_at.is_none()) {
             let Instance { monitor, conditions } = &self.monitors[run.requirement];
-            let holds = |&formula: &Formula| match *self.spec.expressions.formula(formula) {
-                FormulaNode::Variable(variable) => matches!(window.value(variable), Value::Bool(true)),
-                _ => self.spec.expressions.holds(formula, &window),
-            };
-            let kind = remembers.then(|| monitor.kind_of_tick(&run.state, conditions.iter().map(holds))).flatten();
-            if let Some(&Some(step)) = kind.and_then(|kind| run.moves.get(kind)) {
-                run.state.advance(step, 1);
-                continue;
-            }
             self.conditions.clear();
-            self.conditions.extend(conditions.iter().map(holds));
-            if let Some(kind) = kind {
-                run.moves.resize(run.moves.len().max(kind + 1), None);
-                run.moves[kind] = monitor.tick(&run.state, &self.conditions, &mut self.values);
-            }
-            let passed = monitor.hold(&mut run.state, &self.conditions, ticks, &mut self.values, |values, offset| {
-                for (_, first) in run.events.iter_mut().filter(|(event, first)| first.is_none() && event.of(values)) {
-                    *first = Some(self.ticks + offset);
-                }
-            });
-            run.violated_at = (passed < ticks).then_some(self.ticks + passed);
+            self.conditions.extend(conditions.iter().map(|&formula| self.spec.expressions.holds(formula, &window)));
+            run.pass(monitor, &self.conditions, self.ticks..self.ticks + ticks, &mut self.values);
         }
         self.ticks += ticks;
     }

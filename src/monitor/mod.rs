@@ -6,6 +6,7 @@
 //! clock then gains 1.
 
 mod automaton;
+mod bulk;
 mod compile;
 mod interpreter;
 mod obligation;
@@ -22,6 +23,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+pub use bulk::Bulk;
 pub use compile::{Alphabet, Example, Flaw, Monitors, Purpose, Templates};
 pub use interpreter::{Interpreter, Run};
 pub use obligation::Obligation;

@@ -70,15 +70,6 @@ impl Monitor {
         (!self.violation.of(values)).then(|| self.decode(self.updates().map(|update| update.of(values))))
     }
 
-    /// All that a tick reads, as one number, if that is small enough to index a table.
-    pub fn kind_of_tick(&self, state: &State, conditions: impl ExactSizeIterator<Item = bool>) -> Option<usize> {
-        let append = |kind: usize, truth: bool| kind << 1 | usize::from(truth);
-        (self.bits.len() + self.tests.len() + conditions.len() <= 14).then(|| {
-            let kind = self.bits.iter().map(|(bit, _)| state.bits >> bit & 1 == 1).fold(0, append);
-            conditions.fold(self.tests.iter().map(|&test| state.gap(test) >= test.at_least).fold(kind, append), append)
-        })
-    }
-
     /// The next value of each bit, and then whether each clock counts.
     pub fn updates(&self) -> impl Iterator<Item = Lit> + '_ {
         self.bits.iter().map(|(_, next)| *next).chain(self.clocks.iter().map(|clock| clock.counts))

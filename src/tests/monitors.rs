@@ -7,9 +7,11 @@ use super::definitions::Ticked;
 use super::generate::{Set, below, check, filled, pick};
 use super::{load, with_loaded};
 use crate::Requirements;
+use crate::api::recompile;
 use crate::circuit::{Model, Registers};
 use crate::evidence::replay;
 use crate::logic::Bits;
+use crate::monitor::{Bulk, Purpose};
 use crate::spec::{Letter, PATTERNS, Scope, Sort, Spec, Trace, Value};
 
 /// A trace of letters that are each held for a while, with values that the circuit has codes for.
@@ -135,6 +137,41 @@ fn a_long_hold_is_the_same_as_its_ticks() {
                 let mut states = [leapt.state.clone(), ticked.state.clone()];
                 states.iter_mut().for_each(|state| model.monitors[leapt.requirement].monitor.saturate(state));
                 assert_eq!((leapt.violated_at, &states[0]), (ticked.violated_at, &states[1]));
+            }
+            Some(())
+        })
+    }
+    check(300, property as fn(Set, u64) -> TestResult);
+}
+
+#[test]
+fn reading_in_bulk_is_the_same_as_letter_by_letter() {
+    fn property(set: Set, seed: u64) -> TestResult {
+        with_loaded(&set, |loaded| {
+            let monitors = recompile(&loaded.0.spec, Purpose::Exercising).ok()?;
+            let model = Model::new(&loaded.0.spec, &monitors);
+            let pieces = (0..30).flat_map(|more| random_trace(&model, seed.wrapping_add(more)).segments().to_vec());
+            let segments = pieces.map(|(letter, ticks)| (letter, if ticks > 3 { 70 } else { ticks })).collect_vec();
+            for id in monitors.indices() {
+                // Leaving out most of the letters that would violate it lets the run get far.
+                let (mut plain, mut kept) = (replay(&model, [id], &Trace::default()), Vec::new());
+                for (position, (letter, ticks)) in segments.iter().enumerate() {
+                    let mut next = plain.clone();
+                    next.hold(letter, *ticks);
+                    if !next.is_violated() || position % 200 == 199 {
+                        plain = next;
+                        kept.push((letter.clone(), *ticks));
+                    }
+                }
+                let mut quick = replay(&model, [id], &Trace::default());
+                let mut bulk = Bulk::new(&mut quick);
+                kept.chunks(1 + seed as usize % 150).for_each(|chunk| bulk.read(chunk));
+                let [quick, plain] = [quick, plain].map(|interpreter| {
+                    let mut run = interpreter.runs()[0].clone();
+                    monitors[id].monitor.saturate(&mut run.state);
+                    (run.state, run.violated_at, run.events, interpreter.ticks(), interpreter.past())
+                });
+                assert_eq!(quick, plain);
             }
             Some(())
         })
