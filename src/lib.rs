@@ -52,7 +52,9 @@ pub use analysis::{Algorithm, Engine};
 pub use api::{Examples, Observer, Options, Progress, Requirements};
 pub use circuit::Steps;
 pub use evidence::Outcome;
-pub use input::{Diagnostic, Error, Input, InputFormat, LoadOptions, Recording, TraceFormat, Unsupported, decode_text};
+pub use input::{
+    Diagnostic, Error, Input, InputFormat, LoadOptions, Period, Recording, TraceFormat, Unsupported, decode_text,
+};
 pub use report::export::{Export, Exported};
 pub use report::{Baseline, Charset, Finding, FindingKind, Format, Report, Segment, Skipped, Status, Style, Verdict};
 pub use sat::{Interrupt, Solver};

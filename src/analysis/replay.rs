@@ -2,15 +2,15 @@
 
 use itertools::Itertools;
 
-use super::Analysis;
+use super::{Analysis, Demand};
 use crate::evidence::conflict;
 use crate::monitor::{Interpreter, Run};
 use crate::sat::Interrupted;
 use crate::spec::{RequirementId, Ticks};
 
 pub struct Replayed {
-    /// The first violation of each requirement, the earliest first.
-    pub violations: Vec<(Ticks, RequirementId)>,
+    /// The first violation of each requirement, the earliest first, with what it asked of that tick.
+    pub violations: Vec<(Ticks, RequirementId, Demand)>,
     /// A conflict, if the trace violates nothing and ends in a dead end.
     pub dead_end: Result<Option<Vec<RequirementId>>, Interrupted>,
     /// Each requirement that something exercises, with the tick by which the trace had done so.
@@ -21,7 +21,11 @@ impl Analysis<'_> {
     /// Sums up an interpreter that has read a whole trace.
     pub fn replayed(&self, interpreter: &Interpreter<'_>) -> Replayed {
         let (model, runs) = (self.model, interpreter.runs());
-        let violations = runs.iter().filter_map(|run| Some((run.violated_at?, run.requirement))).sorted().collect_vec();
+        let violation = |run: &Run| {
+            let (tick, id) = (run.violated_at?, run.requirement);
+            Some((tick, id, Demand::at(tick, &model.monitors[id], &run.state, &model.spec.expressions)))
+        };
+        let violations = runs.iter().filter_map(violation).sorted_by_key(|&(tick, id, _)| (tick, id)).collect_vec();
         let (everyone, floor) = (model.monitors.indices().collect_vec(), &model.letters.domains.precision);
         let dead_end = match violations.is_empty() {
             true => conflict(model.spec, model.monitors, interpreter, &everyone, floor, self.context),

@@ -21,13 +21,14 @@ impl Requirements {
     ///
     /// # Errors
     ///
-    /// If the options ask for Algorithm 2 on the explicit engine.
+    /// If the options ask for Algorithm 2 on the explicit engine, or the baseline is not of a check.
     pub fn check(&self, options: &Options) -> Result<Report, Error> {
         if (options.algorithm, options.engine) == (Algorithm::Partial, Engine::Explicit) {
             return Err(Error::new(
                 "Algorithm 2 (`--algorithm partial`) is bounded by design, and runs on the SAT engine only",
             ));
         }
+        options.baseline.iter().try_for_each(|baseline| baseline.check_command("check"))?;
         let mut findings = Vec::new();
         let receive = |event| {
             let Event::Found(explained) = event else { return };

@@ -26,11 +26,8 @@ impl Requirements {
         let ticks = interpreter.ticks();
         let mut report = self.report(Task::Replay { trace, ticks, exercised: replayed.exercised });
         report.warnings.extend(warnings.into_iter().map(Diagnostic::new));
-        for (tick, id) in replayed.violations {
-            let title = format!("`{}` is violated at tick {tick}", spec.requirements[id].name);
-            let finding = Finding::new(spec, FindingKind::Violation, title).about(id, Vec::new());
-            report.findings.push(Finding { tick: Some(tick), ..finding });
-        }
+        let violations = replayed.violations.iter();
+        report.findings.extend(violations.map(|(tick, id, demand)| Finding::violation(spec, *id, *tick, demand)));
         match replayed.dead_end {
             Ok(_) | Err(_) if stopped => {
                 report.undecided.push(format!("the replay was stopped after {}", counted(ticks, "tick")))

@@ -24,7 +24,7 @@ impl Requirements {
     ///
     /// # Errors
     ///
-    /// If the options name a requirement that there is not.
+    /// If the options name a requirement that there is not, or the baseline is of another analysis.
     pub fn vacuity(&self, options: &Options) -> Result<Report, Error> {
         self.survey(Survey::Vacuity, options)
     }
@@ -33,7 +33,7 @@ impl Requirements {
     ///
     /// # Errors
     ///
-    /// If the options name a requirement that there is not.
+    /// If the options name a requirement that there is not, or the baseline is of another analysis.
     pub fn redundancy(&self, options: &Options) -> Result<Report, Error> {
         self.survey(Survey::Redundancy, options)
     }
@@ -56,6 +56,8 @@ impl Requirements {
 
     fn survey(&self, survey: Survey, options: &Options) -> Result<Report, Error> {
         let (spec, subjects) = (&self.0.spec, self.subjects(&options.requirements)?);
+        let command = if survey == Survey::Vacuity { "vacuity" } else { "redundancy" };
+        options.baseline.iter().try_for_each(|baseline| baseline.check_command(command))?;
         let (mut answers, asked) = (BTreeMap::new(), subjects.clone());
         let receive = |event| match event {
             Event::Surveyed(id, Surveyed::Refuted(_)) if options.examples == Examples::Drop => {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use reqsat::Period;
 
 use super::flags::{Algorithms, Control, Inputs, Outputs, Reading, Search};
 
@@ -143,9 +144,9 @@ pub struct Replay {
     /// Which finding of a JSON report to replay
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub finding: usize,
-    /// How many steps of the trace's time stamps make one tick
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
-    pub period: u64,
+    /// How much of the trace's time makes one tick, such as 10 or 0.001 [default: by the units, or 1]
+    #[arg(long, value_name = "N", value_parser = period)]
+    pub period: Option<Period>,
     #[command(flatten)]
     pub common: Common,
 }
@@ -232,4 +233,8 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
     parts
         .filter(|(share, count)| (1..=*count).contains(share))
         .ok_or_else(|| "write K/N, with K from 1 to N".to_owned())
+}
+
+fn period(text: &str) -> Result<Period, &'static str> {
+    text.parse().map_err(|_| "write a number above 0, such as 10, 0.001 or 1/3")
 }

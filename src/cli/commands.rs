@@ -70,7 +70,7 @@ fn write_examples(report: &Report, folder: &Path, claims: &mut Claims) -> Result
         outputs.push((path, example));
     }
     outputs.iter().try_for_each(|(path, example)| files::write(path, example.to_csv().unwrap_or_default()))?;
-    terminal::note(&format!("{} of the traces were written to {}", outputs.len(), folder.display()));
+    terminal::note(&format!("traces written to {}: {}", folder.display(), outputs.len()));
     Ok(())
 }
 
@@ -105,7 +105,7 @@ pub fn replay(replay: &Replay) -> Result<Exit, Error> {
         ),
     };
     let mut recording = Recording::new(name, format, reader);
-    (recording.finding, recording.period) = (replay.finding, replay.period);
+    (recording.finding, recording.period) = (replay.finding, replay.period.clone());
     let report = run.analyse(|requirements, options| requirements.replay(recording, options))?;
     run.deliver(&report, &[])
 }

@@ -94,7 +94,7 @@ pub struct Algorithms {
     /// Find every conflict, the narrowest first
     #[arg(long)]
     all: bool,
-    /// With --all, stop after this many [default: 1000]
+    /// Like --all, but stop after this many [default: 1000]
     #[arg(long, value_name = "N")]
     max_findings: Option<NonZeroUsize>,
     /// How to check [default: auto]
@@ -116,7 +116,7 @@ pub struct Algorithms {
 
 impl Algorithms {
     pub fn apply(&self, options: &mut Options) {
-        if self.all || options.baseline.is_some() {
+        if self.all || self.max_findings.is_some() || options.baseline.is_some() {
             options.all = Some(self.max_findings.map_or(Options::DEFAULT_MAX_FINDINGS, usize::from));
         }
         options.algorithm = self.algorithm.unwrap_or(options.algorithm);

@@ -128,7 +128,7 @@ impl Certificate {
             return Err(Unreadable::Malformed("it is not a certificate of reqsat".to_owned()));
         }
         if file.requirements != identity(spec) {
-            return Err(Unreadable::Rejected("it was made for other requirements"));
+            return Err(Unreadable::Rejected("it was made for other requirements, or for these in another order"));
         }
         if file.checksum != fingerprint([json(&file.proof)]) {
             return Err(Unreadable::Rejected("it is damaged: the checksum does not match the proof"));

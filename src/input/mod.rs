@@ -15,7 +15,7 @@ pub use diagnostic::{Diagnostic, Error, Problem};
 pub use file::{Input, InputFormat};
 pub use lower::{Lowered, Lowering, Rejection, Symbols};
 pub use syntax::Defaults;
-pub use trace::{Recording, TraceFormat, read_trace};
+pub use trace::{Period, Recording, TraceFormat, read_trace};
 
 use crate::spec::Number;
 use collect::Collector;

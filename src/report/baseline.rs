@@ -10,6 +10,7 @@ use crate::input::{Error, decode_text};
 #[derive(Clone, Debug, Deserialize)]
 pub struct Baseline {
     schema: u64,
+    command: Option<String>,
     findings: Vec<Entry>,
 }
 
@@ -24,7 +25,8 @@ struct Entry {
 
 impl Entry {
     fn key(&self) -> Vec<String> {
-        let names = self.requirement.clone().map(|name| vec![name]).or_else(|| self.stateful.clone());
+        let stateful = self.stateful.clone().filter(|names| !names.is_empty());
+        let names = self.requirement.clone().map(|name| vec![name]).or(stateful);
         names.unwrap_or_else(|| self.requirements.clone()).into_iter().sorted().collect()
     }
 }
@@ -42,6 +44,14 @@ impl Baseline {
         }
     }
 
+    /// A report of another command would make every finding look new.
+    pub(crate) fn check_command(&self, command: &str) -> Result<(), Error> {
+        match self.command.as_deref().filter(|own| *own != command) {
+            Some(own) => Err(Error::new(format!("the baseline is a report of `{own}`, not of `{command}`"))),
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.findings.len()
     }
@@ -51,6 +61,7 @@ impl Baseline {
     }
 
     /// A conflict is the same one if its stateful requirements are, whichever invariants it names.
+    /// One that has none is known by its invariants.
     pub(crate) fn has(&self, finding: &Finding) -> bool {
         let (key, whole) = (finding.key(), finding.requirements().into_iter().sorted().collect_vec());
         self.of_kind(finding.kind).any(|entry| {
@@ -70,7 +81,11 @@ impl Baseline {
         };
         let keys = report.findings.iter().map(Finding::key).collect_vec();
         let remains = |old: &Vec<String>| keys.iter().any(|key| key.iter().all(|name| old.contains(name)));
+        // Invariants that allow no letter at all hide every other conflict.
+        let hides =
+            report.findings.iter().any(|finding| finding.requirement.is_none() && finding.stateful().is_empty());
         self.of_kind(kind)
+            .filter(|old| !hides || old.stateful.as_ref().is_some_and(Vec::is_empty))
             .map(Entry::key)
             .filter(|old| report.is_complete() && old.iter().all(looked_at) && !remains(old))
             .collect()

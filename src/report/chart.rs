@@ -55,7 +55,7 @@ impl Chart {
                         Level::Low
                     }
                 }
-                Value::Number(_) => Level::Value(value.show(&spec.signals[id].sort)),
+                Value::Number(_) => Level::Value(value.readable(&spec.signals[id].sort)),
             };
             let changes = starts.iter().zip(trace.segments()).map(|(&start, (letter, _))| (start, level(&letter[id])));
             (&spec.signals[id].name, false, changes.dedup_by(|left, right| left.1 == right.1).collect_vec())

@@ -12,16 +12,16 @@ use vcd::IdCode;
 
 use super::Finding;
 use crate::analysis::Phase;
-use crate::spec::{Sort, Ticks, Trace, Value};
+use crate::spec::{Sort, Ticks, TimeUnit, Trace, Value};
 use crate::text::dump_name;
 
 pub fn render(finding: &Finding, trace: &Trace) -> String {
     let spec = &finding.spec;
-    let mut lines = vec![
-        "$version reqsat $end".to_owned(),
-        "$timescale 1 us $end".to_owned(),
-        "$scope module signals $end".to_owned(),
-    ];
+    let mut lines = vec!["$version reqsat $end".to_owned()];
+    // A step is a tick, and the standard has no scale for a third of a microsecond.
+    let is_finer = spec.time_unit == TimeUnit::Microsecond && spec.ticks_per_unit != 1;
+    lines.extend((!is_finer).then(|| "$timescale 1 us $end".to_owned()));
+    lines.push("$scope module signals $end".to_owned());
     let mut changes: BTreeMap<Ticks, Vec<String>> = [(0, Vec::new()), (trace.ticks(), Vec::new())].into();
     let mut codes = std::iter::successors(Some(IdCode::FIRST), |code| Some(code.next()));
     for ((id, signal), code) in spec.signals.iter_enumerated().zip(&mut codes) {

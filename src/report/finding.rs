@@ -59,7 +59,7 @@ pub struct Finding {
     pub(crate) title: String,
     pub(crate) requirement: Option<RequirementId>,
     pub(crate) requirements: Vec<RequirementId>,
-    /// Those that tell it from other findings: a conflict's invariants do not.
+    /// Those that tell it from other findings: a conflict's invariants do only if it has nothing else.
     pub(crate) identity: Vec<RequirementId>,
     pub(crate) trace: Option<Trace>,
     /// Of a violation; or the first of a dead end's impossible ticks; or where a path loops back to.
@@ -131,9 +131,10 @@ impl Finding {
             _ => format!("{names} cannot all be met"),
         };
         let stateful = explained.parts.iter().filter(|part| !part.is_invariant).map(|part| part.requirement);
+        let identity = Some(stateful.collect_vec()).filter(|stateful| !stateful.is_empty());
         Finding {
             story: story::tell(spec, &explained),
-            identity: stateful.collect(),
+            identity: identity.unwrap_or_else(|| requirements.clone()),
             trace: Some(witness.trace().clone()),
             tick: dead_end.then_some(end),
             doomed_after: dead_end.then_some(explained.doomed_after),
@@ -165,7 +166,7 @@ impl Finding {
 
     /// Of a conflict, the requirements that are not invariants.
     pub fn stateful(&self) -> Vec<&str> {
-        self.identity.iter().filter(|_| self.requirement.is_none()).map(|&id| self.name(id)).collect()
+        self.parts.iter().filter(|part| !part.is_invariant).map(|part| self.name(part.requirement)).collect()
     }
 
     /// The trace that shows it, if one does.

@@ -4,17 +4,24 @@ use std::collections::BTreeMap;
 
 use itertools::{Either, Itertools};
 
-use crate::analysis::{Explained, Part, Timing};
+use crate::analysis::{Demand, Explained, Part, Phase, Timing};
 use crate::evidence::Outcome;
-use crate::spec::{Body, Letter, RequirementId, SignalId, Slot, Spec, Ticks, Trace, Value};
-use crate::text::{listed, shortened};
+use crate::spec::{Body, Formula, Letter, LocationId, Requirement, RequirementId, SignalId, Slot, Spec, Ticks, Trace};
+use crate::text::{listed, listed_names, shortened};
 
 /// Ticks on which nothing is triggered are told only up to this many lines; the diagram has the rest.
 const MOST_LINES: usize = 8;
 const MOST_VALUES: usize = 6;
+/// Of one automaton.
+const MOST_MOVES: usize = 3;
 
 /// A line that belongs to the one before it starts with this.
 pub const ITEM: &str = "- ";
+
+/// Where durations are written in seconds, ticks mean nothing without this.
+pub fn scale(spec: &Spec) -> Option<String> {
+    spec.tick_seconds().and(spec.tick_length()).map(|length| format!("A tick is {length}."))
+}
 
 pub fn tell(spec: &Spec, explained: &Explained) -> Vec<String> {
     let (trace, end) = (explained.witness.trace(), explained.witness.trace().ticks());
@@ -22,6 +29,7 @@ pub fn tell(spec: &Spec, explained: &Explained) -> Vec<String> {
     let (mut lines, later): (Vec<String>, Vec<String>) = events
         .into_iter()
         .partition_map(|(tick, line)| if tick < doom { Either::Left(line) } else { Either::Right(line) });
+    lines.splice(..0, scale(spec));
     if explained.witness.outcome() == Outcome::Success {
         lines.push(format!("Whatever tick {end} brings, every requirement then succeeds. Until then, these have not."));
         return lines;
@@ -39,86 +47,119 @@ pub fn tell(spec: &Spec, explained: &Explained) -> Vec<String> {
         }
         _ => format!("At tick {end}, no values will do:"),
     });
-    lines.extend(explained.parts.iter().map(|part| format!("{ITEM}{}.", demand(spec, part, end))));
+    lines.extend(
+        explained.parts.iter().map(|part| format!("{ITEM}{}.", demand(spec, part.requirement, &part.demand, end))),
+    );
+    if !explained.restricted.is_empty() {
+        let names = listed_names(explained.restricted.iter().map(|&signal| &spec.signals[signal].name));
+        lines.push(format!("{ITEM}For {names}, only values within the assumptions were tried."));
+    }
     lines
+}
+
+/// What there is to tell of one tick.
+#[derive(Default)]
+struct Moment {
+    changed: Vec<SignalId>,
+    /// For each requirement that does something, the signals that can be the cause.
+    causes: Vec<Vec<SignalId>>,
+    triggered: Vec<RequirementId>,
+    /// The moves of automata, in words.
+    moves: Vec<String>,
 }
 
 fn events(spec: &Spec, trace: &Trace, parts: &[Part]) -> Vec<(Ticks, String)> {
     let signals = spec.signals_of(parts.iter().map(|part| part.requirement));
-    let mut moments: BTreeMap<Ticks, (Vec<SignalId>, Vec<RequirementId>)> = BTreeMap::new();
+    let mut moments: BTreeMap<Ticks, Moment> = BTreeMap::new();
     let (resting, mut starts) = (spec.resting_letter(), BTreeMap::<Ticks, &Letter>::new());
     let (mut tick, mut before) = (0, &resting);
     for (letter, ticks) in trace.segments() {
         let changed = signals.iter().copied().filter(|&signal| letter[signal] != before[signal]).collect_vec();
         if !changed.is_empty() {
-            moments.entry(tick).or_default().0 = changed;
+            moments.entry(tick).or_default().changed = changed;
         }
         starts.insert(tick, letter);
         (tick, before) = (tick + ticks, letter);
     }
-    for (part, tick) in parts.iter().filter_map(|part| Some((part, part.trigger?))) {
-        moments.entry(tick).or_default().1.push(part.requirement);
-    }
+    parts.iter().for_each(|part| note_effects(spec, part, &mut moments));
 
     let crowded = moments.len() > MOST_LINES;
-    let line = |(tick, (changed, triggered)): (Ticks, (Vec<SignalId>, Vec<RequirementId>))| {
+    let line = |(tick, moment): (&Ticks, &Moment)| {
         let (_, letter) = starts.range(..=tick).next_back()?;
-        let causes =
-            parts.iter().filter(|part| triggered.contains(&part.requirement)).flat_map(|part| triggers(spec, part));
-        let causes = causes.collect_vec();
-        // A trigger that is no change still deserves its values.
-        let told = if changed.iter().any(|signal| causes.contains(signal)) {
-            changed.clone()
-        } else {
-            [causes, changed.clone()].concat()
-        };
-        let told = told.into_iter().unique().collect_vec();
+        (!crowded || !moment.causes.is_empty()).then(|| (*tick, moment.in_words(spec, *tick, letter)))
+    };
+    moments.iter().filter_map(line).collect()
+}
+
+/// Adds the tick that set a requirement off, or an automaton's last few changes of location.
+fn note_effects(spec: &Spec, part: &Part, moments: &mut BTreeMap<Ticks, Moment>) {
+    let signals =
+        |formulas: Vec<Formula>| spec.expressions.variables(formulas).iter().map(|read| read.signal).collect();
+    let Requirement { name, body, .. } = &spec.requirements[part.requirement];
+    let triggers = match body {
+        Body::Always(_) | Body::Initially(_) => return,
+        Body::Sup(sup) => vec![sup.trigger.start],
+        Body::Sentence(sentence) => sentence.slots[..=Slot::R as usize].iter().flatten().copied().collect(),
+        Body::Automaton(automaton) => {
+            let location = |phase: &Phase| {
+                automaton.locations.position(|location| matches!(phase, Phase::Named(name) if *name == location.name))
+            };
+            let visits = part.phases.iter().map(|(tick, phase)| (*tick, location(phase)));
+            let steps = [(0, Some(LocationId::new(0)))].into_iter().chain(visits).tuple_windows();
+            let moves = steps.filter_map(|((_, from), (tick, to))| Some((tick, from?, to?)));
+            for (tick, from, to) in moves.filter(|(_, from, to)| from != to).tail(MOST_MOVES) {
+                let edges = automaton.edges.iter().filter(|edge| (edge.source, edge.target) == (from, to));
+                let moment = moments.entry(tick).or_default();
+                moment.causes.push(signals(edges.map(|edge| edge.guard).collect()));
+                moment.moves.push(format!("`{name}` goes to `{}`.", automaton.locations[to].name));
+            }
+            return;
+        }
+    };
+    if let Some(moment) = part.trigger.map(|tick| moments.entry(tick).or_default()) {
+        moment.causes.push(signals(triggers));
+        moment.triggered.push(part.requirement);
+    }
+}
+
+impl Moment {
+    fn in_words(&self, spec: &Spec, tick: Ticks, letter: &Letter) -> String {
+        // A cause that is no change still deserves its values.
+        let unchanged = self.causes.iter().filter(|cause| !cause.iter().any(|signal| self.changed.contains(signal)));
+        let told = unchanged.flatten().chain(&self.changed).copied().unique().collect_vec();
         let value = |&id: &SignalId| {
-            let (signal, verb) = (&spec.signals[id], if tick > 0 && changed.contains(&id) { "becomes" } else { "is" });
-            format!("`{}` {verb} {}", signal.name, shown(&letter[id], spec, id))
+            let (signal, verb) =
+                (&spec.signals[id], if tick > 0 && self.changed.contains(&id) { "becomes" } else { "is" });
+            format!("`{}` {verb} {}", signal.name, letter[id].readable(&signal.sort))
         };
         let more = (told.len() > MOST_VALUES)
             .then(|| format!("{} more signals are as in the diagram", told.len() - MOST_VALUES));
         let values = listed(told.iter().take(MOST_VALUES).map(value).chain(more));
-        match (triggered.is_empty(), values.is_empty()) {
-            (true, _) => (!crowded).then(|| format!("At tick {tick}, {values}.")),
-            (false, true) => Some(format!("Tick {tick} triggers {}.", spec.list(&triggered))),
-            (false, false) => Some(format!("At tick {tick}, {values}. That triggers {}.", spec.list(&triggered))),
-        }
-    };
-    moments.into_iter().filter_map(|moment| Some((moment.0, line(moment)?))).collect()
-}
-
-fn shown(value: &Value, spec: &Spec, signal: SignalId) -> String {
-    value.show(&spec.signals[signal].sort)
-}
-
-/// The signals that set a requirement off.
-fn triggers(spec: &Spec, part: &Part) -> Vec<SignalId> {
-    let formulas = match &spec.requirements[part.requirement].body {
-        Body::Sup(sup) => vec![sup.trigger.start],
-        Body::Sentence(sentence) => sentence.slots[..=Slot::R as usize].iter().flatten().copied().collect(),
-        body => body.formulas(),
-    };
-    spec.expressions.variables(formulas).iter().map(|variable| variable.signal).collect()
+        let opening = match (values.is_empty(), self.triggered.is_empty()) {
+            (true, true) => format!("At tick {tick},"),
+            (false, true) => format!("At tick {tick}, {values}."),
+            (true, false) => format!("Tick {tick} triggers {}.", spec.list(&self.triggered)),
+            (false, false) => format!("At tick {tick}, {values}. That triggers {}.", spec.list(&self.triggered)),
+        };
+        [&opening].into_iter().chain(&self.moves).join(" ")
+    }
 }
 
 /// `answer` needs `response` by tick 5.
-fn demand(spec: &Spec, part: &Part, end: Ticks) -> String {
+pub fn demand(spec: &Spec, requirement: RequirementId, demand: &Demand, end: Ticks) -> String {
     const LONGEST: usize = 400;
-    let name = &spec.requirements[part.requirement].name;
-    let (verb, formula) = match part.demand.cases.as_deref() {
+    let name = &spec.requirements[requirement].name;
+    let (verb, formula) = match demand.cases.as_deref() {
         None => return format!("`{name}` needs one of its edges that avoid error at tick {end}"),
         Some([]) => return format!("`{name}` allows no values at all at tick {end}"),
         Some(cases)
-            if cases.iter().all(|case| matches!(case[..], [(_, false)]))
-                && !matches!(part.demand.timing, Timing::By(_)) =>
+            if cases.iter().all(|case| matches!(case[..], [(_, false)])) && !matches!(demand.timing, Timing::By(_)) =>
         {
             ("forbids", spec.show_cases(&[cases.iter().map(|case| (case[0].0, true)).collect()]))
         }
         Some(cases) => ("needs", spec.show_cases(cases)),
     };
-    let when = match part.demand.timing {
+    let when = match demand.timing {
         Timing::Always => "on every tick".to_owned(),
         Timing::By(tick) => format!("by tick {tick}"),
         Timing::During(from, Some(to)) if from == to => format!("at tick {to}"),

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
-use super::{Finding, FindingKind, Report, Status, Task, Verdict};
-use crate::analysis::Proof;
+use super::{Finding, FindingKind, Report, Status, Task, Verdict, story};
+use crate::analysis::{Demand, Proof};
 use crate::evidence::Outcome;
-use crate::spec::{LocationId, RequirementId, Spec};
+use crate::spec::{LocationId, RequirementId, Spec, Ticks};
 use crate::text::{counted, listed, listed_names};
 
 impl Report {
@@ -61,7 +62,7 @@ impl Report {
         let flaw = if outcome == Outcome::Error { "dead end" } else { "success that goes unannounced" };
         match (self.verdict(), proof) {
             (Some(Verdict::Inconsistent), _) => {
-                let noun = if outcome == Outcome::Error { "conflict" } else { "finding" };
+                let noun = if outcome == Outcome::Error { "conflict" } else { "unannounced success" };
                 ("inconsistent", format!("found {} in {all}", counted(self.findings.len(), noun)))
             }
             (Some(Verdict::Consistent), Some(Proof::Exhausted(states))) => {
@@ -79,19 +80,17 @@ impl Report {
             Some(id) => format!("`{id}` at {}", skipped.reason),
             None => skipped.reason.to_string(),
         });
-        let scale = self.spec.ticks_per_unit;
-        let unit = (scale != 1).then(|| format!("a tick is 1/{scale} of a time unit, so that every bound is whole"));
-        let gone = self
-            .gone
-            .iter()
-            .flatten()
-            .map(|ids| if ids.is_empty() { "the invariants alone".to_owned() } else { listed_names(ids) });
+        let length = self.spec.tick_length().filter(|_| self.spec.ticks_per_unit != 1);
+        let unit = length.map(|length| format!("a tick is {length}, so that every bound is whole"));
+        let gone = self.gone.iter().flatten().map(listed_names);
         let (mut exercised, mut idle) = (Vec::new(), Vec::new());
         if let Task::Replay { exercised: ticks, .. } = &self.task {
             let name = |id: &RequirementId| &self.spec.requirements[*id].name;
             exercised
                 .extend(ticks.iter().filter_map(|(id, tick)| Some(format!("`{}` at tick {}", name(id), (*tick)?))));
-            idle.extend(ticks.iter().filter(|(_, tick)| tick.is_none()).map(|(id, _)| format!("`{}`", name(id))));
+            let violated: FxHashSet<_> = self.findings.iter().filter_map(|finding| finding.requirement).collect();
+            let untouched = ticks.iter().filter(|(id, tick)| tick.is_none() && !violated.contains(id));
+            idle.extend(untouched.map(|(id, _)| format!("`{}`", name(id))));
         }
         let one_line = |items: Vec<String>| if items.is_empty() { items } else { vec![listed(items)] };
         let notes = [
@@ -108,7 +107,7 @@ impl Report {
 
     /// Two requirements that make each other redundant must not both be deleted.
     pub(crate) fn note_mutual_redundancy(&mut self) {
-        let redundant: rustc_hash::FxHashSet<RequirementId> =
+        let redundant: FxHashSet<RequirementId> =
             self.findings.iter().filter_map(|finding| finding.requirement).collect();
         for finding in &mut self.findings {
             let also = finding.requirements.iter().copied().filter(|id| redundant.contains(id)).collect_vec();
@@ -145,6 +144,15 @@ impl Finding {
         };
         let title = format!("`{}` is vacuous", requirement.name);
         Finding { story: vec![story], ..Finding::new(spec, FindingKind::Vacuous, title).about(subject, causes) }
+    }
+
+    pub(crate) fn violation(spec: &Arc<Spec>, subject: RequirementId, tick: Ticks, demand: &Demand) -> Finding {
+        let title = format!("`{}` is violated at tick {tick}", spec.requirements[subject].name);
+        let story =
+            vec![format!("{}, and the trace does not keep to that.", story::demand(spec, subject, demand, tick))];
+        let story = story::scale(spec).into_iter().chain(story).collect();
+        let finding = Finding::new(spec, FindingKind::Violation, title).about(subject, Vec::new());
+        Finding { story, tick: Some(tick), ..finding }
     }
 
     pub(crate) fn redundant(spec: &Arc<Spec>, subject: RequirementId, causes: Vec<RequirementId>) -> Finding {

@@ -6,8 +6,9 @@
 //!   and the constants. The constants, and `n` values in each gap between them, realise every order.
 //! - With differences (`x - y <= c`), a satisfiable set of constraints has a solution no further
 //!   than `n` offsets from the constants, in steps of `1 / (n + 1)` of their common denominator.
-//! - Anything else is decided within a fixed range, which the report lists as an assumption. So is
-//!   an order between ticks: `x > prev(x)` can go on for ever, but in no finite set.
+//! - Anything else is decided within a fixed range, which the report lists as an assumption. It has
+//!   room for each constant times the constant factors, so that `ms == 1000 * s` fakes no conflict.
+//!   An order between ticks needs one too: `x > prev(x)` can go on for ever, but in no finite set.
 
 use std::sync::Arc;
 
@@ -19,6 +20,9 @@ use rustc_hash::FxHashMap;
 use super::scale::Scale;
 use super::{Code, Constraint, Domain, Formula, FormulaNode, Number, Past, SignalId, Sort, Spacing, Spec, TermNode};
 use crate::partition::Partition;
+
+/// Factors are allowed for until they take this many bits together.
+const MAX_SCALE_BITS: u64 = 20;
 
 /// A range and a step for numbers: from `-2^bits` up to `2^bits`, and reals in `1 / denominator`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -114,9 +118,10 @@ impl Domains {
         let assumption = |&signal: &SignalId| {
             let domain = self.of(signal);
             let [low, next, high] = [0, 1, domain.count - 1].map(|code| domain.value(code).to_number());
-            let name = &spec.signals[signal].name;
+            let (name, [step, low, high]) =
+                (&spec.signals[signal].name, [&next - &low, low, high].map(|number| number.readable()));
             match spec.signals[signal].sort {
-                Sort::Real => format!("`{name}` stays from {low} to {high}, in steps of {}", &next - &low),
+                Sort::Real => format!("`{name}` stays from {low} to {high}, in steps of {step}"),
                 _ => format!("`{name}` stays from {low} to {high}"),
             }
         };
@@ -132,6 +137,8 @@ struct Group {
     constants: Vec<Number>,
     /// The `c` of each `x - y ~ c`.
     offsets: Vec<Number>,
+    /// The constants that something is multiplied or divided by.
+    factors: Vec<Number>,
     orders_variables: bool,
     relates_ticks: bool,
     has_arithmetic: bool,
@@ -142,7 +149,14 @@ impl Group {
         let &FormulaNode::Compare(left, relation, right) = spec.expressions.formula(atom) else { return };
         let Some(cases) = spec.expressions.constraints(left, relation, right, past) else {
             self.has_arithmetic = true;
-            return spec.expressions.visit_atom(atom, &mut |leaf| match leaf {
+            return spec.expressions.visit_atom(atom, &mut |node| match node {
+                TermNode::Chain(first, rest) if rest.iter().any(|(operator, _)| !operator.is_additive()) => {
+                    let operands = rest.iter().map(|(_, operand)| operand).chain([first]);
+                    self.factors.extend(operands.filter_map(|&operand| match spec.expressions.term(operand) {
+                        TermNode::Constant(factor, _) if *factor != Number::ZERO => Some(factor.clone()),
+                        _ => None,
+                    }));
+                }
                 TermNode::Constant(constant, _) => self.constants.push(constant.clone()),
                 TermNode::Variable(variable) => {
                     self.constants.extend(past.get(variable).map(|value| value.to_number()))
@@ -205,8 +219,13 @@ impl Group {
         let largest = |numbers: &[Number]| -> BigInt {
             numbers.iter().map(Number::abs).max().unwrap_or(Number::ZERO).ceiling().numerator() + 1
         };
-        let reach = largest(&self.constants) + largest(&self.offsets) * variables;
-        let common = self.constants.iter().chain(&self.offsets).fold(BigInt::from(1), |common, number| {
+        let scale = self.factors.iter().fold(BigInt::from(1), |scale, factor| {
+            Some(scale.lcm(&(factor.numerator() * factor.denominator())))
+                .filter(|scale| scale.bits() <= MAX_SCALE_BITS)
+                .unwrap_or(scale)
+        });
+        let reach = (largest(&self.constants) + largest(&self.offsets) * variables) * &scale;
+        let common = self.constants.iter().chain(&self.offsets).fold(scale, |common, number| {
             if common.bits() > Precision::MAX_BITS { common } else { common.lcm(&number.denominator()) }
         });
         Precision { bits: reach.bits(), denominator: common * (variables + 1).next_power_of_two() }

@@ -239,25 +239,26 @@ impl Expressions {
         match *self.formula(atom) {
             FormulaNode::Variable(variable) => visit(&TermNode::Variable(variable)),
             FormulaNode::Compare(left, _, right) => {
-                self.visit_leaves(left, visit);
-                self.visit_leaves(right, visit);
+                self.visit_term(left, visit);
+                self.visit_term(right, visit);
             }
             _ => {}
         }
     }
 
-    fn visit_leaves(&self, term: Term, visit: &mut impl FnMut(&TermNode)) {
+    fn visit_term(&self, term: Term, visit: &mut impl FnMut(&TermNode)) {
         match self.term(term) {
-            TermNode::Negate(inner) | TermNode::Abs(inner) => self.visit_leaves(*inner, visit),
+            TermNode::Negate(inner) | TermNode::Abs(inner) => self.visit_term(*inner, visit),
             TermNode::Min(left, right) | TermNode::Max(left, right) => {
-                self.visit_leaves(*left, visit);
-                self.visit_leaves(*right, visit);
+                self.visit_term(*left, visit);
+                self.visit_term(*right, visit);
             }
             TermNode::Chain(first, rest) => {
-                self.visit_leaves(*first, visit);
-                rest.iter().for_each(|(_, operand)| self.visit_leaves(*operand, visit));
+                self.visit_term(*first, visit);
+                rest.iter().for_each(|(_, operand)| self.visit_term(*operand, visit));
             }
-            leaf => visit(leaf),
+            TermNode::Constant(..) | TermNode::Variant(..) | TermNode::Variable(_) => {}
         }
+        visit(self.term(term));
     }
 }

@@ -86,6 +86,15 @@ pub struct Signal {
     pub sort: Sort,
 }
 
+/// What a time unit of the source stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TimeUnit {
+    #[default]
+    Unstated,
+    /// Some duration is written in `us`, `ms` or `sec`.
+    Microsecond,
+}
+
 /// A set of requirements, with names resolved, types checked and durations counted in ticks.
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -95,13 +104,30 @@ pub struct Spec {
     pub requirements: IndexVec<RequirementId, Requirement>,
     /// How many ticks make one time unit of the source.
     pub ticks_per_unit: Ticks,
+    pub time_unit: TimeUnit,
 }
 
 impl Spec {
     /// A specification that has sources and nothing else yet.
     pub fn empty(sources: Sources) -> Spec {
-        let (signals, expressions, requirements) = Default::default();
-        Spec { sources, signals, expressions, requirements, ticks_per_unit: 1 }
+        let (signals, expressions, requirements, time_unit) = Default::default();
+        Spec { sources, signals, expressions, requirements, ticks_per_unit: 1, time_unit }
+    }
+
+    /// How many seconds a tick lasts, if the requirements say.
+    pub fn tick_seconds(&self) -> Option<Number> {
+        let per_second = Number::from(self.ticks_per_unit as i64 * 1_000_000);
+        (self.time_unit == TimeUnit::Microsecond).then(|| &Number::ONE / &per_second)
+    }
+
+    /// How long a tick is, in words, unless it is just one time unit.
+    pub fn tick_length(&self) -> Option<String> {
+        match (self.ticks_per_unit, self.time_unit) {
+            (1, TimeUnit::Unstated) => None,
+            (1, TimeUnit::Microsecond) => Some("a microsecond".to_owned()),
+            (ticks, TimeUnit::Unstated) => Some(format!("1/{ticks} of a time unit")),
+            (ticks, TimeUnit::Microsecond) => Some(format!("1/{ticks} of a microsecond")),
+        }
     }
 
     /// The requirement with this id.

@@ -170,6 +170,11 @@ impl Number {
         None
     }
 
+    /// For people: a decimal where one is exact, and otherwise an integer or a fraction.
+    pub fn readable(&self) -> String {
+        (!self.is_integer()).then(|| self.decimal()).flatten().unwrap_or_else(|| self.to_string())
+    }
+
     fn combine(
         &self,
         other: &Number,

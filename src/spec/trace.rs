@@ -35,6 +35,11 @@ impl Value {
         }
     }
 
+    /// The value as people would write it.
+    pub fn readable(&self, sort: &Sort) -> String {
+        if *sort == Sort::Real { self.to_number().readable() } else { self.show(sort) }
+    }
+
     /// Reads a value of this sort.
     pub fn parse(text: &str, sort: &Sort) -> Option<Value> {
         let number = match sort {

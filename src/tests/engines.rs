@@ -42,16 +42,21 @@ fn the_complete_check_agrees_with_the_explicit_engine() {
 
 #[test]
 fn bounded_search_finds_a_shortest_dead_end() {
-    const DEPTH: usize = 12;
+    const DEPTH: u64 = 12;
     fn property(set: Set) -> TestResult {
         with_loaded(&set, |loaded| {
-            let shortest = witness_ticks(&decided(loaded.check(&explicit()))?).filter(|&ticks| ticks <= DEPTH as u64);
+            let shortest = witness_ticks(&decided(loaded.check(&explicit()))?).filter(|&ticks| ticks <= DEPTH);
             let (model, context) = (Model::new(&loaded.0.spec, &loaded.0.monitors), Context::default());
             let dead_ends =
                 Analysis::new(&model, &sat().settings(Default::default()), &context, &drop).dead_ends().ok()?;
-            let mut unrolling = Unrolling::new(&model, &model.machines.indices().collect_vec(), &context);
-            let plan = unrolling.until(DEPTH, |unrolling, depth| unrolling.meets(depth, &dead_ends)).ok()?;
-            assert_eq!(plan.map(|plan| plan.ticks()), shortest);
+            let search = |bound: u64| {
+                let mut unrolling = Unrolling::new(&model, &model.machines.indices().collect_vec(), &context);
+                let plan = unrolling.until(bound as usize, |unrolling, depth| unrolling.meets(depth, &dead_ends));
+                plan.expect("nothing interrupts it").map(|plan| plan.ticks())
+            };
+            for bound in [Some(DEPTH), shortest, shortest.map(|ticks| ticks.saturating_sub(1))].into_iter().flatten() {
+                assert_eq!(search(bound), shortest.filter(|&ticks| ticks <= bound));
+            }
             Some(())
         })
     }

@@ -150,6 +150,35 @@ fn a_baseline_fails_only_on_new_conflicts() {
     desk.write("vacuous.json", desk.json("vacuity corpus/pump.req", 1).to_string())
         .run("vacuity corpus/pump.req --baseline vacuous.json")
         .expect(0);
+    desk.run("check corpus/pump.req --baseline vacuous.json").refused("a report of `vacuity`");
+}
+
+#[test]
+fn a_conflict_of_invariants_is_known_by_them() {
+    let desk = Desk::new();
+    desk.write("old.rt", "signal a: bool\non: always a\noff: always !a");
+    desk.write("old.json", desk.json("check old.rt --all", 1).to_string())
+        .run("check old.rt --baseline old.json")
+        .expect(0);
+    desk.write("new.rt", "signal a, b: bool\non: always a\nup: always b\ndown: always !b");
+    assert_eq!(desk.json("check new.rt --baseline old.json", 1)["gone"], json!([["off", "on"]]));
+}
+
+#[test]
+fn a_change_of_unit_fakes_no_conflict() {
+    let desk = Desk::new();
+    let text = "signal secs, millis: int\nsignal part, whole: real\nsignal go: bool\n\
+                scale: always millis == 1000 * secs && whole == 7 * part\nlate: go -[1, 1]-> secs >= 60 && whole == 1";
+    assert_eq!(desk.write("set.rt", text).json("check set.rt", 0)["assumptions"].as_array().unwrap().len(), 4);
+}
+
+#[test]
+fn a_story_names_what_set_each_requirement_off() {
+    let desk = Desk::new();
+    let text =
+        "signal level: real\nsignal heat, stop: bool\ncold: level < 60 -[0, 5]-> heat\noff: stop -> !heat [10, 10]";
+    let story = each(&desk.write("set.rt", text).json("check set.rt", 1), "story").to_string();
+    assert!(story.contains("`level` is 0") && story.contains("`off` forbids `heat` from tick 0 to 10"), "{story}");
 }
 
 #[test]

@@ -26,6 +26,11 @@ h: automaton {
 i: automaton { location start initial location end accepting start -> strat }
 j: automaton { location start initial location end accepting start -> start }
 k: always mode = on
+l: always request -> response
+m: always request or response
+n: request -[1, 2 > response
+o: request -[1.5, 0.5]-> response
+signal heat: real [0, 9]
 ";
 
 const HANFOR: &str = "Input a is bool
@@ -88,7 +93,7 @@ fn an_empty_set_is_an_error() {
 #[test]
 fn an_ambiguous_file_has_its_cause_named() {
     let desk = Desk::new();
-    let cases: [(&str, &[u8], &str); 9] = [
+    let cases: [(&str, &[u8], &str); 10] = [
         ("mixed.rt", b"// caf\xc3\xa9\n// caf\xe9\n", "line 2 is not UTF-8"),
         ("cut.rt", b"\xff\xfea\0:", "cut short"),
         ("zip.req", b"PK\x03\x04", "not text"),
@@ -97,6 +102,7 @@ fn an_ambiguous_file_has_its_cause_named() {
         ("none.csv", b"Number,Words\n1,a\n", "`Number` and `Words`"),
         ("open.csv", b"ID,Description,Formal\n1,\"a,always true\n2,b,always false\n", "row 2 opens a quote"),
         ("split.csv", b"ID,Formal\n1,true -[1, 2]-> true\n", "row 2 has more cells"),
+        ("sum.csv", b"ID,Formal\n1,=B1\n", "row 2 has a formula"),
         ("text.xlsx", b"ID,Formal\n", "not a readable .xlsx"),
     ];
     for (name, bytes, cause) in cases {
@@ -110,6 +116,10 @@ fn an_ambiguous_file_has_its_cause_named() {
 fn warnings_say_what_was_made_of_the_input() {
     let desk = Desk::new();
     let hanfor = "Input a is bool\nr: Globally, \"a\" eventually holds\nr: Globally, it is always the case that \"a\" holds at least every 0.5 time units";
-    let reqkit = "ALPHA = 5\na = Bool('a')\nREQ_SET = [[a, a, a, 0, 0, 1, 7, a, a, a, 0, -1]]";
-    snapshot("warnings", &desk.write("a.req", hanfor).write("b.py", reqkit).run("check a.req b.py").expect(0).stdout);
+    let reqkit = "ALPHA = 5\na = Bool('a')\nREQ_SET = [[a, a, a, 0, 0, 1, 7, a, a, a, 0, -1]]\nCOND_INT = [a]";
+    desk.write("c.csv", "Name,Type,Min,Max\nspeed,int,0,250\nheat,real,0,9\n");
+    desk.write("d.csv", "ID,Formal\nslow,always speed < 0 || a\nold,// always !a\n");
+    desk.write("a.req", hanfor).write("b.py", reqkit);
+    snapshot("warnings", &desk.run("check a.req b.py c.csv d.csv").expect(0).stdout);
+    desk.write("e.rt", "fast: always speed > 250").run("check c.csv e.rt").expect(1);
 }

@@ -59,6 +59,38 @@ fn rows_last_one_tick_or_as_a_column_says() {
 }
 
 #[test]
+fn time_stamps_are_read_in_their_unit() {
+    let desk = Desk::new();
+    let sentence = "Globally, it is always the case that if \"a\" holds, then \"b\" holds after at most 100 ms";
+    desk.write("set.req", format!("signal a, b: bool\nr: {sentence}"));
+    let dump = |scale: &str, time: u64| {
+        format!(
+            "$timescale {scale} $end $var wire 1 ! a $end $var wire 1 % b $end $enddefinitions $end #0 1! 0% #{time} 1%"
+        )
+    };
+    let log = |header: &str, time: &str| format!("{header},a,b\n0,1,0\n{time},1,1\n");
+    for (trace, timely, late) in [
+        ("a.vcd", dump("1 ms", 100), dump("1 ms", 101)),
+        ("a.vcd", dump("10 ns", 10_000_000), dump("10 ns", 10_000_001)),
+        ("a.csv", log("Time (ms)", "100"), log("Time (ms)", "100.001")),
+        ("a.csv", log("t_s", "0.1"), log("t_s", "0.11")),
+        ("a.csv --period 1/1000", log("timestamp", "100"), log("timestamp", "101")),
+    ] {
+        let replay =
+            |text: &str, code| desk.write(&trace[..5], text).json(&format!("replay set.req --trace {trace}"), code);
+        assert_eq!(replay(&timely, 0)["warnings"], json!([]));
+        assert_eq!(each(&replay(&late, 1), "tick"), json!([100_000]));
+    }
+    for (text, words) in [(log("time", "5"), "is taken as one tick"), (log("c", "5"), "each row lasts a microsecond")] {
+        assert!(
+            desk.write("a.csv", text).json("replay set.req --trace a.csv", 0)["warnings"].to_string().contains(words)
+        );
+    }
+    desk.run("replay set.req --trace a.csv --period 2").refused("needs time stamps");
+    desk.run("replay set.req --trace a.csv --period 0").refused("above 0");
+}
+
+#[test]
 fn a_missing_or_mistyped_signal_is_named() {
     let desk = Desk::new();
     let dump = "$var wire 1 ! request $end $var wire 1 # response $end $var wire 1 % repair $end $enddefinitions $end #0 1! 0# x% #1\n";

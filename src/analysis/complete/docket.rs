@@ -114,7 +114,11 @@ impl<'a> Docket<'a> {
             self.deferred.iter().map(|candidate| format!("whether {} can meet in a dead end", names(candidate)));
         let unswept = self.swept.is_none().then(|| {
             let situations = self.component.iter().map(|&duty| model.duties[duty].situation).collect_vec();
-            format!("whether there are conflicts, or more of them, among {}", names(&situations))
+            let cause = match situations.iter().any(|&id| model.is_approximate(id)) {
+                true => "; they compute with `prev` of a number that has no declared range",
+                false => "",
+            };
+            format!("whether there are conflicts, or more of them, among {}{cause}", names(&situations))
         });
         unconfirmed.chain(deferred).chain(unswept).unique().collect()
     }

@@ -100,6 +100,9 @@ impl Analysis<'_> {
         let mut coverage = open.by_ref().take(MOST).collect_vec();
         let more = open.count();
         coverage.extend((more > 0).then(|| format!("{more} more such questions")));
+        coverage.extend(
+            (!coverage.is_empty() && self.context.interrupt.is_triggered()).then(|| Halt::Interrupted.reason()),
+        );
         coverage
     }
 

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::timeline::Timeline;
-use crate::logic::{Gates, Lanes};
-use crate::monitor::{Leaf, State};
-use crate::spec::{Formula, Ticks};
+use crate::logic::{Gates, Lanes, signed};
+use crate::monitor::{Instance, Leaf, State};
+use crate::spec::{Expressions, Formula, Ticks};
 
 #[derive(Clone, Debug)]
 pub struct Demand {
@@ -24,30 +24,39 @@ pub enum Timing {
     During(Ticks, Option<Ticks>),
 }
 
-impl Timeline<'_> {
-    /// The truth table, over the conditions, of the letters that are no violation in a state.
-    pub fn allowed(&self, state: &State) -> Option<u64> {
-        let monitor = &self.instance.monitor;
-        (self.instance.conditions.len() <= Lanes::VARIABLES.len()).then(|| {
-            !monitor.graph.translate(monitor.violation, &mut Lanes, |lanes, leaf| match leaf {
-                Leaf::Condition(position) => Lanes::VARIABLES[position],
-                _ => lanes.constant(state.reads(leaf) == Some(true)),
-            })
+/// The truth table, over the conditions, of the letters that are no violation in a state.
+fn allowed(instance: &Instance, state: &State) -> Option<u64> {
+    let monitor = &instance.monitor;
+    (instance.conditions.len() <= Lanes::VARIABLES.len()).then(|| {
+        !monitor.graph.translate(monitor.violation, &mut Lanes, |lanes, leaf| match leaf {
+            Leaf::Condition(position) => Lanes::VARIABLES[position],
+            _ => lanes.constant(state.reads(leaf) == Some(true)),
         })
+    })
+}
+
+impl Demand {
+    /// Of a requirement that comes to a tick in this state, where nothing is known of how it got there.
+    pub fn at(tick: Ticks, instance: &Instance, state: &State, expressions: &Expressions) -> Demand {
+        let timing = if instance.monitor.is_stateless() { Timing::Always } else { Timing::During(tick, Some(tick)) };
+        Demand { cases: allowed(instance, state).map(|table| instance.cases(table, expressions)), timing }
+    }
+}
+
+impl Timeline<'_> {
+    pub fn allowed(&self, state: &State) -> Option<u64> {
+        allowed(self.instance, state)
     }
 
     pub fn demand(&self) -> Demand {
-        let Some(table) = self.allowed(&self.last) else {
-            return Demand { cases: None, timing: Timing::During(self.end, Some(self.end)) };
-        };
-        Demand { cases: Some(self.instance.cases(table, &self.spec.expressions)), timing: self.timing(table) }
+        let demand = Demand::at(self.end, self.instance, &self.last, &self.spec.expressions);
+        match self.allowed(&self.last) {
+            Some(table) if demand.timing != Timing::Always => Demand { timing: self.timing(table), ..demand },
+            _ => demand,
+        }
     }
 
     fn timing(&self, table: u64) -> Timing {
-        let monitor = &self.instance.monitor;
-        if monitor.is_stateless() {
-            return Timing::Always;
-        }
         let unchanged = self
             .stretches
             .iter()
@@ -73,8 +82,20 @@ impl Timeline<'_> {
         match lasts {
             Some(1) if lifted_sooner => Timing::By(self.end),
             _ if meeting.is_empty() => Timing::During(from, Some(self.end)),
-            _ => Timing::During(from, lasts.map(|ticks| self.end + ticks - 1)),
+            _ => Timing::During(
+                from - Ticks::from(self.bound_before(from, table)),
+                lasts.map(|ticks| self.end + ticks - 1),
+            ),
         }
+    }
+
+    /// Whether the tick before this one had to meet `table` too, given what else held on it: a trigger, say.
+    fn bound_before(&self, tick: Ticks, table: u64) -> bool {
+        let Some(earlier) = self.stretches.iter().rfind(|stretch| stretch.start < tick) else { return false };
+        let matters = |at: usize| (table ^ table >> (1 << at)) & !Lanes::VARIABLES[at] != 0;
+        let given = earlier.conditions.iter().enumerate().filter(|(at, _)| !matters(*at));
+        let alike = given.fold(u64::MAX, |all, (at, &truth)| all & signed(Lanes::VARIABLES[at], truth));
+        !earlier.skipped && self.allowed(&earlier.before).is_some_and(|allowed| allowed & alike & !table == 0)
     }
 
     /// After how many ticks of the same conditions the demand is no longer `table`, if that is soon known.

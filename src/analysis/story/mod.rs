@@ -13,7 +13,7 @@ use super::Analysis;
 use crate::circuit::{Goal, MachineId, Role};
 use crate::engine::{Effort, Reach};
 use crate::evidence::{Outcome, Witness, replay};
-use crate::spec::{RequirementId, Ticks};
+use crate::spec::{RequirementId, SignalId, Ticks};
 use timeline::Timeline;
 
 pub struct Explained {
@@ -22,6 +22,8 @@ pub struct Explained {
     pub parts: Vec<Part>,
     /// After this many ticks of the witness, no continuation is free of violations.
     pub doomed_after: Ticks,
+    /// The signals of the conflict that were tried only within an assumed range.
+    pub restricted: Vec<SignalId>,
 }
 
 /// One requirement's share in a witness.
@@ -54,7 +56,9 @@ impl Analysis<'_> {
         };
         let parts = witness.requirements().iter().map(part).collect_vec();
         let doomed_after = if dead_end { self.doomed_after(&witness, &parts) } else { witness.trace().ticks() };
-        Explained { witness, parts, doomed_after }
+        let mut restricted = self.model.spec.signals_of(witness.requirements().iter().copied());
+        restricted.retain(|signal| self.model.letters.domains.restricted.binary_search(signal).is_ok());
+        Explained { witness, parts, doomed_after, restricted }
     }
 
     /// Steps back from trigger to trigger, for as long as a short proof shows that the conflict's

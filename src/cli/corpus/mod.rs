@@ -49,6 +49,10 @@ pub fn run(corpus: &Corpus) -> Result<Exit, Error> {
     if all.is_empty() {
         return Err(Error::new("there is no case to run"));
     }
+    let is_listed = |file: &&String| folders.iter().flat_map(|folder| &folder.cases).any(|case| case.file == **file);
+    if let Some(file) = corpus.skip.iter().find(|file| !is_listed(file)) {
+        return Err(Error::new(format!("there is no case `{file}` to skip")));
+    }
     let (share, shares) = corpus.shard.unwrap_or((1, 1));
     let positions = all.into_iter().skip(share - 1).step_by(shares).collect_vec();
     let trials = run_all(corpus, &folders, &positions)?;

@@ -2,7 +2,7 @@
 
 use super::number::Numeric;
 use super::{Lowering, Symbol, every};
-use crate::input::syntax::{Expression, Form, Function};
+use crate::input::syntax::{Expression, Form, Function, Unit};
 use crate::spec::{
     ClockId, Formula, FormulaNode, NumberKind, Relation, SignalId, Sort, Span, Term, TermNode, Variable,
 };
@@ -161,7 +161,7 @@ impl Lowering {
         lag: u16,
     ) -> Option<FormulaNode> {
         if let Some(clock) = self.clock(left) {
-            return Some(FormulaNode::Clock(clock, relation, self.duration(right, 1)?));
+            return Some(FormulaNode::Clock(clock, relation, self.duration(right, Unit::TimeUnits)?));
         }
         if self.clock(right).is_some() {
             return self.comparison(right, relation.mirrored(), left, lag);

@@ -2,9 +2,9 @@
 
 use super::expression::Typed;
 use super::{Lowering, Symbol, every};
-use crate::input::syntax::{Expression, Form, Function};
+use crate::input::syntax::{Expression, Form, Function, Unit};
 use crate::input::{Problem, limits};
-use crate::spec::{Number, NumberKind, Operator, Term, TermNode, Ticks};
+use crate::spec::{Number, NumberKind, Operator, Term, TermNode, Ticks, TimeUnit};
 
 pub struct Numeric {
     pub term: Term,
@@ -105,8 +105,8 @@ impl Lowering {
         Some(result)
     }
 
-    /// A constant number of `unit` time units, in ticks.
-    pub(super) fn duration(&mut self, expression: &Expression, unit: i64) -> Option<Ticks> {
+    /// A constant amount of some unit, in ticks.
+    pub(super) fn duration(&mut self, expression: &Expression, unit: Unit) -> Option<Ticks> {
         let span = expression.span;
         if let Form::Name(name) = &expression.form
             && matches!(self.symbols.0.get(&**name), None | Some((Symbol::Signal(_) | Symbol::Broken, _)))
@@ -124,7 +124,9 @@ impl Lowering {
             _ => self.numeric(expression, 0)?,
         };
         let Some(value) = numeric.value else { return self.fail(span, "a duration must be constant") };
-        self.ticks(span, &(&value * &unit.into()))
+        let Unit::Microseconds(length) = unit else { return self.ticks(span, &value) };
+        self.spec.time_unit = TimeUnit::Microsecond;
+        self.ticks(span, &(&value * &length.into()))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use super::{Lowering, every};
 use crate::input::Problem;
-use crate::input::syntax::{BodySyntax, Expression, Form, RequirementSyntax, SentenceSyntax, WindowSyntax};
-use crate::spec::{Body, Phase, Sentence, Sup, Window};
+use crate::input::syntax::{BodySyntax, Expression, Form, RequirementSyntax, SentenceSyntax, Unit, WindowSyntax};
+use crate::spec::{Body, Number, Phase, Sentence, Sup, Window};
 
 impl Lowering {
     pub(super) fn body(&mut self, name: &str, syntax: &RequirementSyntax) -> Option<Body> {
@@ -45,14 +45,14 @@ impl Lowering {
 
     fn window(&mut self, window: &WindowSyntax) -> Option<Window> {
         let Some(bounds) = window else { return Some(Window::INSTANT) };
-        let min = self.duration(&bounds.min, 1);
+        let min = self.duration(&bounds.min, Unit::TimeUnits);
         let Some(upper) = &bounds.max else { return Some(Window { min: min?, max: None }) };
-        let (min, max) = min.zip(self.duration(upper, 1))?;
+        let (min, max) = min.zip(self.duration(upper, Unit::TimeUnits))?;
         if min > max {
-            return self.fail(
-                bounds.min.span.to(upper.span),
-                format!("the minimum, {min} ticks, is above the maximum, {max}"),
-            );
+            let [min, max] =
+                [min, max].map(|ticks| &Number::from(ticks as i64) / &(self.spec.ticks_per_unit as i64).into());
+            let message = format!("the minimum, {}, is above the maximum, {}", min.readable(), max.readable());
+            return self.fail(bounds.min.span.to(upper.span), message);
         }
         Some(Window { min, max: Some(max) })
     }

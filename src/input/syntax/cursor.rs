@@ -96,10 +96,26 @@ impl<'a> Cursor<'a> {
         match self.kind() {
             Kind::Unclosed => Problem::new(self.span(), "this is opened and never closed"),
             Kind::End => Problem::new(after_previous, format!("expected {wanted}, but the text ends")),
-            Kind::Sign('=') if self.dialect == Dialect::Requirements => {
-                Problem::new(self.span(), format!("expected {wanted}, found `=`")).help("compare with `==`".to_owned())
+            Kind::Word if self.dialect == Dialect::Requirements && self.starts_line() && self.at_label() => {
+                Problem::new(after_previous, format!("expected {wanted} before the next requirement"))
             }
-            _ => Problem::new(self.span(), format!("expected {wanted}, found `{}`", shortened(self.text(), 40))),
+            _ => {
+                let problem =
+                    Problem::new(self.span(), format!("expected {wanted}, found `{}`", shortened(self.text(), 40)));
+                problem.help(
+                    self.likely_meaning(wanted).filter(|_| self.dialect == Dialect::Requirements).map(str::to_owned),
+                )
+            }
+        }
+    }
+
+    /// What this token would be in other languages.
+    fn likely_meaning(&self, wanted: &str) -> Option<&'static str> {
+        let follows_not = self.text[..self.previous_end].ends_with(" not");
+        match self.kind() {
+            Kind::Sign('=') => Some("compare with `==`"),
+            Kind::Arrow if wanted != "`]`" => Some("within a condition, write an implication as `==>`"),
+            _ => (follows_not || self.at_word("and") || self.at_word("or")).then_some("write `&&`, `||` and `!`"),
         }
     }
 

@@ -91,7 +91,11 @@ impl Cursor<'_> {
         if self.eat_word("bool") || self.eat_word("boolean") {
             Ok(SortSyntax::Bool)
         } else if self.eat_word("real") {
-            Ok(SortSyntax::Real)
+            let help = "bound it by a requirement, as in `always 0 <= x && x <= 2.5`".to_owned();
+            match self.kind() {
+                Kind::Sign('[') => Err(Problem::new(self.span(), "only an integer can have a range").help(help)),
+                _ => Ok(SortSyntax::Real),
+            }
         } else if self.eat_word("int") || self.eat_word("integer") {
             if !self.eat_sign('[') {
                 return Ok(SortSyntax::Int);

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::{Cursor, Parsed};
 use super::lexer::{Dialect, Kind};
@@ -40,12 +41,15 @@ struct Reader<'a> {
     text: &'a str,
     cursor: Cursor<'a>,
     variables: FxHashMap<&'a str, Value>,
+    /// The variables that something reads.
+    used: FxHashSet<&'a str>,
     file: ReqKit,
 }
 
 pub fn parse_reqkit(source: SourceId, text: &str) -> ReqKit {
     let cursor = Cursor::new(source, text, Dialect::Python);
-    let mut reader = Reader { text, cursor, variables: FxHashMap::default(), file: ReqKit::default() };
+    let (variables, used, file) = Default::default();
+    let mut reader = Reader { text, cursor, variables, used, file };
     while reader.cursor.kind() != Kind::End {
         let start = reader.cursor.clone();
         if let Err(problem) = reader.statement() {
@@ -171,6 +175,7 @@ impl<'a> Reader<'a> {
                     let help = near.map(|near| format!("did you mean `{near}`?"));
                     Problem::new(start, format!("`{word}` has not been assigned")).help(help)
                 })?;
+                self.used.insert(word);
                 value.expression.span = start;
                 Ok(value)
             }
@@ -243,6 +248,13 @@ impl<'a> Reader<'a> {
         if let Some((span, parts)) = self.list("COND_INIT").filter(|(_, parts)| !parts.is_empty()) {
             let body = BodySyntax::Initially(Expression { span, form: Form::And(parts) });
             self.require("COND_INIT".to_owned(), span, Ok(body));
+        }
+        let unused = self.variables.iter().filter(|(name, _)| !self.used.contains(*name));
+        let lists =
+            unused.filter(|(_, value)| matches!(resolved(&value.expression), Form::Tuple(parts) if !parts.is_empty()));
+        for (name, value) in lists.sorted_by_key(|(_, value)| value.expression.span) {
+            let message = format!("the list `{name}` is never used; only `REQ_SET` and `COND_INIT` are checked");
+            self.file.warnings.push(Problem::new(value.expression.span, message));
         }
         self.file
     }

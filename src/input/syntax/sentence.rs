@@ -4,16 +4,16 @@ use itertools::Itertools;
 
 use super::cursor::{Cursor, Parsed};
 use super::lexer::Kind;
-use super::{Expression, SentenceSyntax};
+use super::{Expression, SentenceSyntax, Unit};
 use crate::input::Problem;
 use crate::spec::{PATTERNS, Pattern, Scope, Word};
 
-/// The units of a duration other than `time units`, with their length in those.
+/// The units of a duration other than `time units`, with their length in microseconds.
 const UNITS: [(&str, i64); 7] =
     [("us", 1), ("usec", 1), ("µs", 1), ("μs", 1), ("ms", 1_000), ("msec", 1_000), ("sec", 1_000_000)];
 
 /// What filled a blank, and for a duration its unit.
-type Filling = (Expression, i64);
+type Filling = (Expression, Unit);
 
 impl Cursor<'_> {
     pub(super) fn at_scope(&self) -> bool {
@@ -70,7 +70,7 @@ impl Cursor<'_> {
             fallback = here.filter(|(_, cursor, _)| may_end(cursor)).or(fallback);
             match taken {
                 Word::Literal(_) => self.advance(),
-                Word::Formula(_) => fillings.push((self.quoted()?, 1)),
+                Word::Formula(_) => fillings.push((self.quoted()?, Unit::TimeUnits)),
                 Word::Duration(_) => fillings.push(self.duration()?),
             }
             choices.retain(|&choice| match (words(choice).get(position), taken) {
@@ -100,10 +100,11 @@ impl Cursor<'_> {
     fn duration(&mut self) -> Parsed<Filling> {
         let amount = if self.kind() == Kind::Quote { self.quoted()? } else { self.expression()? };
         if self.eat_word("time") && (self.eat_word("units") || self.eat_word("unit")) {
-            return Ok((amount, 1));
+            return Ok((amount, Unit::TimeUnits));
         }
         let unit = UNITS.iter().find(|(name, _)| self.eat_word(name));
-        unit.map(|(_, length)| (amount, *length)).ok_or_else(|| self.unexpected("`time units`, `us`, `ms` or `sec`"))
+        unit.map(|(_, length)| (amount, Unit::Microseconds(*length)))
+            .ok_or_else(|| self.unexpected("`time units`, `us`, `ms` or `sec`"))
     }
 
     /// The words from here to the next item, in lower case, with `_` for each blank.

@@ -119,8 +119,14 @@ pub struct SentenceSyntax {
     pub pattern: &'static Pattern,
     pub scope: Scope,
     pub slots: Vec<(Slot, Expression)>,
-    /// Each with the number of time units in its unit.
-    pub durations: Vec<(DurationSlot, Expression, i64)>,
+    pub durations: Vec<(DurationSlot, Expression, Unit)>,
+}
+
+/// The unit of a duration.
+#[derive(Clone, Copy)]
+pub enum Unit {
+    TimeUnits,
+    Microseconds(i64),
 }
 
 #[derive(Default)]

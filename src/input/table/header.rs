@@ -24,11 +24,12 @@ const DESCRIPTION: Usual = &[&["description"], &["comment", "doc", "note"]];
 const DECLARED: Usual = &[&["signal", "variable", "name"]];
 const SORT: Usual = &[&["type", "sort", "datatype"]];
 const VALUE: Usual = &[&["value"]];
+const LIMITS: [Usual; 2] = [&[&["min", "minimum"]], &[&["max", "maximum"]]];
 
 /// The columns that matter.
 pub enum Layout {
     Requirements { id: Option<usize>, text: usize, description: Option<usize> },
-    Declarations { name: usize, sort: usize, value: Option<usize> },
+    Declarations { name: usize, sort: usize, value: Option<usize>, limits: [Option<usize>; 2] },
 }
 
 /// Letter case, spaces and punctuation make no difference.
@@ -72,7 +73,10 @@ impl Layout {
                 }
                 without_ids = without_ids.or(found);
             } else if let (Some(name), Some(sort), None) = (first(DECLARED), first(SORT), &without_ids) {
-                return Ok(Some((position, Layout::Declarations { name, sort, value: first(VALUE) })));
+                return Ok(Some((
+                    position,
+                    Layout::Declarations { name, sort, value: first(VALUE), limits: LIMITS.map(first) },
+                )));
             }
         }
         match (&without_ids, &options.id_column) {

@@ -102,54 +102,75 @@ impl Collector<'_> {
         layout: &Layout,
         rows: impl Iterator<Item = Row>,
     ) -> Result<(), Diagnostic> {
-        let mut informal = Vec::new();
-        let titles = &sheet.rows[header];
+        let (titles, mut informal, mut unheeded) = (&sheet.rows[header], Vec::new(), Vec::new());
         for row in rows.filter(|row| row.cells != titles.cells) {
-            let row = &row;
+            let (row, first) = (&row, self.items.len());
             match *layout {
                 Layout::Requirements { id, text, description } => {
-                    let Some(formal) = row.get(text) else {
-                        informal.push(row.number);
-                        continue;
-                    };
-                    if sheet.name.is_none()
-                        && row.cells.last().map(|cell| cell.0) > titles.cells.last().map(|cell| cell.0)
-                    {
-                        let help = "put double quotes around a cell that holds the separator".to_owned();
-                        return Err(self
-                            .remark(&format!("row {} has more cells than the header", row.number))
-                            .with_help(help));
+                    if let Some(formal) = row.get(text) {
+                        self.check_cells(sheet, titles, row, formal)?;
+                        let name =
+                            id.zip(row.get(id)).map(|(column, id)| self.cell_name(sheet.origin(row, column), id));
+                        self.add_text(sheet.origin(row, text), formal.to_owned())?;
+                        label(&mut self.items[first..], name, row.get(description));
                     }
-                    let first = self.items.len();
-                    let name = id.zip(row.get(id)).map(|(column, id)| self.cell_name(sheet.origin(row, column), id));
-                    self.add_text(sheet.origin(row, text), formal.to_owned())?;
-                    label(&mut self.items[first..], name, row.get(description));
                 }
-                Layout::Declarations { name, sort, value } => match (row.get(name), row.get(sort), row.get(value)) {
-                    (Some(declared), Some(kind), value) if kind.to_lowercase().starts_with("const") => {
-                        let text = format!("const {} = {}", quoted_name(declared), value.unwrap_or_default());
+                Layout::Declarations { name, sort, value, limits } => {
+                    if let Some((declared, kind)) = row.get(name).zip(row.get(sort)) {
+                        let (value, limits) = (row.get(value), limits.map(|column| row.get(column)));
+                        let (text, has_more) = declaration(declared, kind, value, limits);
                         self.add_text(sheet.origin(row, sort), text)?;
+                        unheeded.extend(has_more.then_some(row.number));
                     }
-                    (Some(declared), Some(kind), _) => {
-                        self.add_text(sheet.origin(row, sort), format!("signal {}: {kind}", quoted_name(declared)))?;
-                    }
-                    _ => informal.push(row.number),
-                },
+                }
             }
+            informal.extend((self.items.len() == first).then_some(row.number));
         }
-        if !informal.is_empty() {
-            let more = (informal.len() > 20).then(|| "more".to_owned());
-            let rows = listed(informal.iter().take(20).map(usize::to_string).chain(more));
-            let count = counted(informal.len(), "row");
-            self.notes
-                .push(self.remark(&format!("{}{count} with no formal text, not checked: {rows}", sheet.prefix())));
-        }
+        self.note_rows(sheet, &informal, "with no formal text, not checked");
+        self.note_rows(
+            sheet,
+            &unheeded,
+            "with an unused value or limit (only constants have values, and integers ranges)",
+        );
         Ok(())
+    }
+
+    fn check_cells(&self, sheet: &Sheet, titles: &Row, row: &Row, formal: &str) -> Result<(), Diagnostic> {
+        let last_column = |row: &Row| row.cells.last().map(|cell| cell.0);
+        let (flaw, help) = if formal.starts_with('=') {
+            ("has a formula whose result was not saved", "open the file in a spreadsheet program, and save it again")
+        } else if sheet.name.is_none() && last_column(row) > last_column(titles) {
+            ("has more cells than the header", "put double quotes around a cell that holds the separator")
+        } else {
+            return Ok(());
+        };
+        Err(self.remark(&format!("{}row {} {flaw}", sheet.prefix(), row.number)).with_help(help.to_owned()))
+    }
+
+    fn note_rows(&mut self, sheet: &Sheet, numbers: &[usize], remark: &str) {
+        if !numbers.is_empty() {
+            let more = (numbers.len() > 20).then(|| "more".to_owned());
+            let rows = listed(numbers.iter().take(20).map(usize::to_string).chain(more));
+            let note = self.remark(&format!("{}{} {remark}: {rows}", sheet.prefix(), counted(numbers.len(), "row")));
+            self.notes.push(note);
+        }
     }
 
     fn cell_name(&mut self, origin: Origin, id: &str) -> Name {
         let span = Span::new(self.add_source(origin, id.to_owned()), 0..id.len());
         Name { text: one_line(id).replace(is_dash, "-"), span }
+    }
+}
+
+/// The declaration that some cells stand for, and whether they say more than it can.
+fn declaration(name: &str, kind: &str, value: Option<&str>, limits: [Option<&str>; 2]) -> (String, bool) {
+    let (name, lower_case) = (quoted_name(name), kind.to_lowercase());
+    match (lower_case.as_str(), limits) {
+        _ if lower_case.starts_with("const") => (format!("const {name} = {}", value.unwrap_or_default()), false),
+        ("int" | "integer", [Some(low), Some(high)]) => {
+            (format!("signal {name}: int [{low}, {high}]"), value.is_some())
+        }
+        (_, [low, high]) => (format!("signal {name}: {kind}"), value.or(low).or(high).is_some()),
     }
 }
 

@@ -25,9 +25,13 @@ impl Collector<'_> {
         for sheet in workbook.sheets_metadata().to_vec().into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
             let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
             let mut rows: Vec<Row> = Vec::new();
-            while let Some(cell) = cells.next_cell().map_err(damaged)? {
-                let (row, column) = cell.get_position();
-                let text = Data::from(cell.get_value().clone()).to_string();
+            while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+                let (row, column) = cell.pos;
+                let text = match (Data::from(cell.value), cell.formula) {
+                    // Programs that write formulas often save no results, and such a cell is not empty.
+                    (Data::Empty, Some(_)) => "=".to_owned(),
+                    (value, _) => value.to_string(),
+                };
                 // One shared string can fill any number of cells.
                 text_left = text_left.checked_sub(text.len() as u64).ok_or_else(too_large)?;
                 if rows.last().is_none_or(|last| last.number != row as usize + 1) {

@@ -7,9 +7,9 @@ use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 use vcd::{Command, IdCode, Parser, ScopeItem, Var, VarType};
 
-use super::{Failure, Feed};
+use super::{Failure, Feed, too_long};
 use crate::input::decode::tidy;
-use crate::spec::{SignalId, Sort, Ticks};
+use crate::spec::{Number, SignalId, Sort, Ticks};
 use crate::text::{dump_name, listed_names};
 
 /// The variables under some scopes, with their dotted paths.
@@ -69,18 +69,22 @@ fn integer(bits: &[vcd::Value], variable: &Var, sort: &Sort) -> Option<String> {
     Some(value.to_string())
 }
 
-pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>, period: u64) -> Result<(), Failure> {
+pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>) -> Result<(), Failure> {
     const WIDEST: usize = 4096;
     // The parser takes a word to be complete only once it has seen the space after it.
     let mut parser = Parser::new(text.chain(&b"\n"[..]));
     let header = parser.parse_header().map_err(|error| format!("it is not a value change dump: {error}"))?;
     let bound = bind(&variables(&header.items), feed)?;
     let mut undefined: FxHashSet<SignalId> = bound.values().flatten().map(|(signal, _)| *signal).collect();
+    let step = header.timescale.map(|(count, unit)| &Number::from(i64::from(count)) / &(unit.divisor() as i64).into());
+    let period = feed.period(step);
+    let number = |time: u64| i64::try_from(time).map_or_else(|_| BigInt::from(time).into(), Number::from);
     let (mut time, mut changed) = (0, false);
     let advance = |feed: &mut Feed<'_>, undefined: &FxHashSet<SignalId>, ticks: Ticks| {
         if ticks > 0 && !undefined.is_empty() {
             let signals = undefined.iter().copied().sorted().collect_vec();
-            return Err(feed.missing(&signals, []).at(format!("tick {}", feed.ticks)));
+            let help = Some("`x` and `z` are no values".to_owned());
+            return Err(Failure { help, ..feed.missing(&signals, []).at(format!("tick {}", feed.ticks)) });
         }
         feed.hold(ticks)
     };
@@ -90,7 +94,8 @@ pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>, period: u64) -> Result<
                 return Err(format!("line {}: time goes back from {time} to {next}", parser.line()).into());
             }
             Command::Timestamp(next) => {
-                if !advance(feed, &undefined, next.div_ceil(period) - time.div_ceil(period))? {
+                let ticks = period.ticks_before(&number(next)).ok_or_else(too_long)? - feed.ticks;
+                if !advance(feed, &undefined, ticks)? {
                     return Ok(());
                 }
                 changed &= next == time;
@@ -118,5 +123,5 @@ pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>, period: u64) -> Result<
         }
     }
     // Values that change at the last time stamp still get their tick.
-    advance(feed, &undefined, Ticks::from(changed && time % period == 0)).map(drop)
+    advance(feed, &undefined, Ticks::from(changed && period.tick_at(&number(time)).is_some())).map(drop)
 }

@@ -1,17 +1,19 @@
 //! CSV logs: a column per signal.
 //!
-//! A row lasts one tick. With a column `ticks` it lasts that many; with a column `tick` or `time`,
-//! until the next row's.
+//! A row lasts one tick. With a column `ticks` it lasts that many; with a column of time stamps, until
+//! the next row's.
 
 use std::io::{BufRead, Read};
 
 use csv::ByteRecord;
 use itertools::Itertools;
 
-use super::{Failure, Feed};
+use super::period::seconds;
+use super::{Failure, Feed, Period};
 use crate::input::decode::decode_field;
 use crate::input::table::{DELIMITERS, declared_delimiter};
 use crate::spec::{Number, SignalId, Sort, Ticks, Value};
+use crate::text::shortened;
 
 /// How many rows are searched for the header, and how many bytes.
 const SEARCHED: (usize, u64) = (50, 4 << 20);
@@ -19,7 +21,7 @@ const SEARCHED: (usize, u64) = (50, 4 << 20);
 enum Timing {
     TickPerRow,
     Duration(usize),
-    Stamp(usize),
+    Stamp(usize, Period),
 }
 
 struct Header {
@@ -53,17 +55,12 @@ fn header(start: &[u8], feed: &Feed<'_>) -> Option<Header> {
     candidates.min_by_key(|header| std::cmp::Reverse(merit(header)))
 }
 
-pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>, period: u64) -> Result<(), Failure> {
+pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>) -> Result<(), Failure> {
     let mut start = Vec::new();
     text.take(SEARCHED.1).read_to_end(&mut start)?;
     let header = header(&start, feed).ok_or_else(|| "it is empty: there is not even a header".to_owned())?;
     let columns = columns(&header, feed)?;
-    let special = |names: &[&str]| {
-        let is_signal = |name: &str| feed.spec.signals.iter().any(|signal| signal.name == name);
-        header.names.iter().position(|name| names.contains(&&*name.to_lowercase()) && !is_signal(name))
-    };
-    let timing = special(&["ticks", "#ticks"]).map(Timing::Duration).or(special(&["tick", "time"]).map(Timing::Stamp));
-    let timing = timing.unwrap_or(Timing::TickPerRow);
+    let timing = timing(&header, feed)?;
 
     let mut rows = reader(start.chain(text), header.delimiter);
     let (mut row, mut records, mut previous_tick) = (ByteRecord::new(), 0, None);
@@ -77,11 +74,11 @@ pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>, period: u64) -> Result<
             if row.iter().skip(header.names.len()).any(|field| !field.is_empty()) {
                 return Err("it has more cells than the header".to_owned().into());
             }
-            let ticks = match timing {
+            let ticks = match &timing {
                 Timing::TickPerRow => 1,
-                Timing::Duration(column) => whole(&row, column, &header, 1)?,
-                Timing::Stamp(column) => {
-                    let tick = whole(&row, column, &header, period)?;
+                &Timing::Duration(column) => whole(&row, column, &header, |ticks| ticks.small()?.try_into().ok())?,
+                &Timing::Stamp(column, ref period) => {
+                    let tick = whole(&row, column, &header, |time| period.tick_at(time))?;
                     let gap = previous_tick.replace(tick).map_or(Some(0), |before: Ticks| tick.checked_sub(before + 1));
                     if !feed.hold(gap.ok_or_else(|| format!("`{}` does not increase", header.names[column]))?)? {
                         return Ok(false);
@@ -97,6 +94,47 @@ pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>, period: u64) -> Result<
         }
     }
     Ok(())
+}
+
+/// Which column tells the time. Where that takes a guess at its unit, the guess is a warning.
+fn timing(header: &Header, feed: &mut Feed<'_>) -> Result<Timing, Failure> {
+    let is_signal = |name: &str| feed.spec.signals.iter().any(|signal| signal.name == name);
+    let words = |name: &str| {
+        name.to_lowercase()
+            .split(|character: char| !character.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .join(" ")
+    };
+    let others = header.names.iter().enumerate().filter(|(_, name)| !is_signal(name));
+    let others = others.map(|(column, name)| (column, words(name))).collect_vec();
+    let stamps = others.iter().find_map(|(column, words)| match words.split_once(' ').unwrap_or((words, "")) {
+        ("tick" | "time" | "timestamp", "") => Some((*column, words == "tick", None)),
+        ("time" | "timestamp" | "t", unit) => Some((*column, false, Some(seconds(unit)?))),
+        _ => None,
+    });
+    let (length, durations) = (feed.spec.tick_length(), others.iter().find(|(_, words)| words == "ticks"));
+    match (durations, stamps) {
+        (None, Some((column, in_ticks, step))) => {
+            let is_clear = match step {
+                Some(_) => feed.spec.tick_seconds().is_some(),
+                None => in_ticks || length.is_none(),
+            };
+            feed.warnings.extend((!is_clear && feed.period.is_none()).then(|| {
+                let length = length.as_deref().unwrap_or("a time unit");
+                format!(
+                    "1 in `{}` is taken as one tick, which is {length}; `--period` changes that",
+                    header.names[column]
+                )
+            }));
+            Ok(Timing::Stamp(column, feed.period(step)))
+        }
+        _ if feed.period.is_some() => Err("`--period` needs time stamps, in a column `time`".to_owned().into()),
+        (Some((column, _)), _) => Ok(Timing::Duration(*column)),
+        (None, None) => {
+            feed.warnings.extend(length.map(|length| format!("it has no column `time`, so each row lasts {length}")));
+            Ok(Timing::TickPerRow)
+        }
+    }
 }
 
 fn columns(header: &Header, feed: &Feed<'_>) -> Result<Vec<(usize, SignalId)>, Failure> {
@@ -142,11 +180,16 @@ fn set_all(feed: &mut Feed<'_>, columns: &[(usize, SignalId)], row: &ByteRecord,
     Ok(())
 }
 
-/// The number in a column, in whole `period`s.
-fn whole(row: &ByteRecord, column: usize, header: &Header, period: u64) -> Result<Ticks, Failure> {
-    let text = decode_field(row.get(column).unwrap_or_default());
-    let steps = Number::parse(&text).and_then(|number| Ticks::try_from(number.small()?).ok());
-    let name = &header.names[column];
-    let ticks = steps.filter(|steps| steps % period == 0).map(|steps| steps / period);
-    ticks.ok_or_else(|| format!("`{name}` is `{text}`, which is not a whole number of ticks").into())
+/// The number in a column, in ticks.
+fn whole(
+    row: &ByteRecord,
+    column: usize,
+    header: &Header,
+    ticks: impl Fn(&Number) -> Option<Ticks>,
+) -> Result<Ticks, Failure> {
+    let (name, text) = (&header.names[column], decode_field(row.get(column).unwrap_or_default()));
+    Number::parse(&text).as_ref().and_then(ticks).ok_or_else(|| Failure {
+        message: format!("`{name}` is `{}`, which is not a whole number of ticks", shortened(&text, 40)),
+        help: Some("`--period` says how much of a time stamp makes one tick".to_owned()),
+    })
 }

@@ -2,12 +2,15 @@
 
 mod dump;
 mod log;
+mod period;
 mod reported;
 
 use std::io::{BufRead, BufReader, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use itertools::Itertools;
+
+pub use period::Period;
 
 use super::decode::{is_dash, utf16};
 use super::{Diagnostic, Error};
@@ -52,14 +55,15 @@ pub struct Recording<'a> {
     pub reader: Box<dyn Read + 'a>,
     /// In a report, which finding to take, counted from 1.
     pub finding: usize,
-    /// How many steps of the recording's time stamps make one tick.
-    pub period: u64,
+    /// How much of the recording's time makes one tick. Unset, it follows from the units of the
+    /// recording and of the requirements if both have one, and is 1 otherwise.
+    pub period: Option<Period>,
 }
 
 impl<'a> Recording<'a> {
-    /// A recording with one time step per tick. Of a report, it is the first finding.
+    /// A recording with no period set. Of a report, it is the first finding.
     pub fn new(name: impl Into<String>, format: TraceFormat, reader: impl Read + 'a) -> Self {
-        Recording { name: name.into(), format, reader: Box::new(reader), finding: 1, period: 1 }
+        Recording { name: name.into(), format, reader: Box::new(reader), finding: 1, period: None }
     }
 }
 
@@ -82,13 +86,15 @@ pub fn read_trace(recording: Recording<'_>, spec: &Spec, sink: Sink<'_>) -> Resu
         .strip_bom(true);
     let mut text: Box<dyn BufRead> = Box::new(BufReader::with_capacity(1 << 16, decoder.build(start.chain(reader))));
 
-    let mut feed = Feed { spec, sink, letter: spec.resting_letter(), ticks: 0, warnings: Vec::new() };
+    let mut feed =
+        Feed { spec, sink, period: recording.period, letter: spec.resting_letter(), ticks: 0, warnings: Vec::new() };
     match recording.format {
-        TraceFormat::Csv => log::read(&mut text, &mut feed, recording.period.max(1)),
-        TraceFormat::Vcd => dump::read(&mut text, &mut feed, recording.period.max(1)),
+        TraceFormat::Csv => log::read(&mut text, &mut feed),
+        TraceFormat::Vcd => dump::read(&mut text, &mut feed),
         TraceFormat::Json => reported::read(&mut text, &mut feed, recording.finding),
     }
     .map_err(failure)?;
+    feed.warnings.extend((feed.ticks == 0).then(|| "it has no ticks".to_owned()));
     Ok(feed.warnings.iter().map(|warning| format!("{name}: {warning}")).collect())
 }
 
@@ -115,10 +121,15 @@ impl From<std::io::Error> for Failure {
     }
 }
 
+fn too_long() -> Failure {
+    "the trace is longer than the limit of 10^18 ticks".to_owned().into()
+}
+
 /// What the three readers share: the current letter, and where it goes.
 struct Feed<'a> {
     spec: &'a Spec,
     sink: Sink<'a>,
+    period: Option<Period>,
     letter: Letter,
     ticks: Ticks,
     warnings: Vec<String>,
@@ -158,8 +169,7 @@ impl Feed<'_> {
 
     /// Holds the current letter, and says whether to go on.
     fn hold(&mut self, ticks: Ticks) -> Result<bool, Failure> {
-        let total = self.ticks.checked_add(ticks).filter(|total| *total <= MAX_TICKS);
-        self.ticks = total.ok_or_else(|| "the trace is longer than the limit of 10^18 ticks".to_owned())?;
+        self.ticks = self.ticks.checked_add(ticks).filter(|total| *total <= MAX_TICKS).ok_or_else(too_long)?;
         Ok(ticks == 0 || (self.sink)(&self.letter, ticks))
     }
 }
