@@ -13,7 +13,7 @@ mod survey;
 use rayon::prelude::*;
 
 pub use settings::{Algorithm, Engine, Settings};
-pub use story::{Demand, Explained, Part, Phase, Timing};
+pub use story::{Demand, Explained, Onset, Part, Phase, Timing};
 pub use survey::Surveyed;
 
 use crate::circuit::{Model, SituationId};

@@ -72,7 +72,7 @@ impl Chart {
         let rows = finding.signals().into_iter().map(signal).chain(lanes).collect_vec();
 
         let changes = rows.iter().flat_map(|(_, _, changes)| changes).map(|(tick, _)| *tick);
-        let triggers = finding.parts.iter().filter_map(|part| part.trigger).flat_map(|tick| [tick, tick + 1]);
+        let triggers = finding.parts.iter().filter_map(|part| part.trigger).flat_map(|(tick, _)| [tick, tick + 1]);
         let cuts: BTreeSet<Ticks> = changes.chain(triggers).chain([0, trace.ticks()]).collect();
         let unfold = |(from, to): (Ticks, Ticks)| {
             let step = if to - from > LONGEST_UNFOLDED { to - from } else { 1 };

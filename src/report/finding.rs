@@ -123,7 +123,7 @@ impl Finding {
     pub(crate) fn of_witness(spec: &Arc<Spec>, explained: Explained) -> Finding {
         let (witness, end) = (&explained.witness, explained.witness.trace().ticks());
         let (requirements, dead_end) = (witness.requirements().to_vec(), witness.outcome() == Outcome::Error);
-        let names = spec.list(&requirements);
+        let names = spec.list(&story::deadlines_first(&explained.parts).map(|part| part.requirement).collect_vec());
         let title = match requirements.len() {
             _ if !dead_end => format!("the success of {names} is certain before it is reached"),
             1 => format!("{names} cannot be met"),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::{Either, Itertools};
 
-use crate::analysis::{Demand, Explained, Part, Phase, Timing};
+use crate::analysis::{Demand, Explained, Onset, Part, Phase, Timing};
 use crate::evidence::Outcome;
 use crate::spec::{Body, Formula, Letter, LocationId, Requirement, RequirementId, SignalId, Slot, Spec, Ticks, Trace};
 use crate::text::{listed, listed_names, shortened};
@@ -48,13 +48,19 @@ pub fn tell(spec: &Spec, explained: &Explained) -> Vec<String> {
         _ => format!("At tick {end}, no values will do:"),
     });
     lines.extend(
-        explained.parts.iter().map(|part| format!("{ITEM}{}.", demand(spec, part.requirement, &part.demand, end))),
+        deadlines_first(&explained.parts)
+            .map(|part| format!("{ITEM}{}.", demand(spec, part.requirement, &part.demand, end))),
     );
     if !explained.restricted.is_empty() {
         let names = listed_names(explained.restricted.iter().map(|&signal| &spec.signals[signal].name));
         lines.push(format!("{ITEM}For {names}, only values within the assumptions were tried."));
     }
     lines
+}
+
+/// In a wide conflict most requirements forbid something, and the one that presses is easily overlooked.
+pub fn deadlines_first(parts: &[Part]) -> impl Iterator<Item = &Part> {
+    parts.iter().sorted_by_key(|part| !matches!(part.demand.timing, Timing::By(_)))
 }
 
 /// What there is to tell of one tick.
@@ -64,7 +70,7 @@ struct Moment {
     /// For each requirement that does something, the signals that can be the cause.
     causes: Vec<Vec<SignalId>>,
     triggered: Vec<RequirementId>,
-    /// The moves of automata, in words.
+    /// What else requirements do, in words.
     moves: Vec<String>,
 }
 
@@ -116,9 +122,17 @@ fn note_effects(spec: &Spec, part: &Part, moments: &mut BTreeMap<Ticks, Moment>)
             return;
         }
     };
-    if let Some(moment) = part.trigger.map(|tick| moments.entry(tick).or_default()) {
-        moment.causes.push(signals(triggers));
-        moment.triggered.push(part.requirement);
+    let Some((tick, onset)) = part.trigger else { return };
+    let moment = moments.entry(tick).or_default();
+    match onset {
+        Onset::Event => {
+            moment.causes.push(signals(triggers));
+            moment.triggered.push(part.requirement);
+        }
+        Onset::Absence => {
+            moment.causes.push(signals(body.formulas()));
+            moment.moves.push(format!("`{name}` comes into force."));
+        }
     }
 }
 

@@ -91,7 +91,7 @@ impl Timeline<'_> {
 
     /// Whether the tick before this one had to meet `table` too, given what else held on it: a trigger, say.
     fn bound_before(&self, tick: Ticks, table: u64) -> bool {
-        let Some(earlier) = self.stretches.iter().rfind(|stretch| stretch.start < tick) else { return false };
+        let Some(earlier) = tick.checked_sub(1).and_then(|tick| self.stretch_at(tick)) else { return false };
         let matters = |at: usize| (table ^ table >> (1 << at)) & !Lanes::VARIABLES[at] != 0;
         let given = earlier.conditions.iter().enumerate().filter(|(at, _)| !matters(*at));
         let alike = given.fold(u64::MAX, |all, (at, &truth)| all & signed(Lanes::VARIABLES[at], truth));

@@ -7,7 +7,7 @@ mod timeline;
 use itertools::Itertools;
 
 pub use demand::{Demand, Timing};
-pub use timeline::Phase;
+pub use timeline::{Onset, Phase};
 
 use super::Analysis;
 use crate::circuit::{Goal, MachineId, Role};
@@ -33,8 +33,8 @@ pub struct Part {
     pub is_invariant: bool,
     /// Each with the tick on which it starts.
     pub phases: Vec<(Ticks, Phase)>,
-    /// The tick that set off what the requirement is in the middle of.
-    pub trigger: Option<Ticks>,
+    /// The tick that set off what the requirement is in the middle of, and how.
+    pub trigger: Option<(Ticks, Onset)>,
     /// What it asks of the tick after the witness.
     pub demand: Demand,
 }
@@ -50,7 +50,7 @@ impl Analysis<'_> {
                 requirement,
                 is_invariant,
                 phases: timeline.phases(),
-                trigger: timeline.trigger(),
+                trigger: timeline.trigger().map(|tick| (tick, timeline.onset(tick))),
                 demand: timeline.demand(),
             }
         };
@@ -75,7 +75,7 @@ impl Analysis<'_> {
                 .decide_from(start);
             matches!(reach, Ok(Reach::Refuted(_)))
         };
-        let moments = parts.iter().filter_map(|part| Some(part.trigger? + 1)).chain([0]).filter(|&ticks| ticks < end);
+        let moments = parts.iter().filter_map(|part| Some(part.trigger?.0 + 1)).chain([0]).filter(|&ticks| ticks < end);
         moments.sorted().rev().dedup().take(TRIES).take_while(is_doomed).last().unwrap_or(end)
     }
 }

@@ -19,6 +19,13 @@ pub enum Phase {
     Named(String),
 }
 
+/// What sets a requirement off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Onset {
+    Event,
+    Absence,
+}
+
 /// Some ticks with the same move.
 pub(super) struct Stretch {
     pub start: Ticks,
@@ -145,6 +152,18 @@ impl<'a> Timeline<'a> {
                 Some(run.unwrap_or(&self.stretches[restart]).start)
             }
         }
+    }
+
+    /// A sentence such as "if R holds, then S previously held" binds because something does not happen.
+    pub fn onset(&self, tick: Ticks) -> Onset {
+        let (Body::Sentence(sentence), Some(stretch)) = (self.body, self.stretch_at(tick)) else { return Onset::Event };
+        let mut events = sentence.slots[..=Slot::R as usize].iter().flatten();
+        let happens = events.any(|&event| self.value(event, &stretch.conditions) != Some(false));
+        if happens { Onset::Event } else { Onset::Absence }
+    }
+
+    pub fn stretch_at(&self, tick: Ticks) -> Option<&Stretch> {
+        self.stretches.iter().rfind(|stretch| stretch.start <= tick)
     }
 
     fn value(&self, formula: Formula, conditions: &[bool]) -> Option<bool> {
