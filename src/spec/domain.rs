@@ -7,16 +7,18 @@
 //! - With differences (`x - y <= c`), a satisfiable set of constraints has a solution no further
 //!   than `n` offsets from the constants, in steps of `1 / (n + 1)` of their common denominator.
 //! - Anything else is decided within a fixed range, which the report lists as an assumption. It has
-//!   room for each constant times the constant factors, so that `ms == 1000 * s` fakes no conflict.
+//!   room for each constant times the factors and [`minors`], so that `ms == 1000 * s` fakes no conflict.
 //!   An order between ticks needs one too: `x > prev(x)` can go on for ever, but in no finite set.
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use itertools::Itertools;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
+use super::minors::{Slopes, minors};
 use super::scale::Scale;
 use super::{Code, Constraint, Domain, Formula, FormulaNode, Number, Past, SignalId, Sort, Spacing, Spec, TermNode};
 use crate::partition::Partition;
@@ -139,6 +141,8 @@ struct Group {
     offsets: Vec<Number>,
     /// The constants that something is multiplied or divided by.
     factors: Vec<Number>,
+    /// Of the linear comparisons that are no bound on one variable.
+    slopes: IndexSet<Slopes>,
     orders_variables: bool,
     relates_ticks: bool,
     has_arithmetic: bool,
@@ -149,6 +153,7 @@ impl Group {
         let &FormulaNode::Compare(left, relation, right) = spec.expressions.formula(atom) else { return };
         let Some(cases) = spec.expressions.constraints(left, relation, right, past) else {
             self.has_arithmetic = true;
+            self.slopes.extend(spec.expressions.slopes(left, right, past).into_iter().flatten());
             return spec.expressions.visit_atom(atom, &mut |node| match node {
                 TermNode::Chain(first, rest) if rest.iter().any(|(operator, _)| !operator.is_additive()) => {
                     let operands = rest.iter().map(|(_, operand)| operand).chain([first]);
@@ -172,6 +177,7 @@ impl Group {
                     self.orders_variables |= relation.is_order();
                     self.relates_ticks |= left.lag > 0 || right.lag > 0;
                     self.offsets.push(offset);
+                    self.slopes.insert([(left, Number::ONE), (right, Number::from(-1))].into());
                 }
             }
         }
@@ -200,6 +206,9 @@ impl Group {
             return;
         }
 
+        if self.has_arithmetic {
+            self.factors.extend(minors(&self.slopes.iter().cloned().collect_vec()));
+        }
         let mut precision = self.precision_for_differences(variables);
         let exact = !self.has_arithmetic && !self.relates_ticks && precision.fits();
         if !exact {

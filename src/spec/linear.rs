@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::iproduct;
 
+use super::minors::{Slopes, add_multiple};
 use super::{Expressions, Number, Operator, Relation, Term, TermNode, Value, Variable};
 
 /// The variables whose values are already known: the past of a concrete trace.
@@ -15,7 +16,7 @@ const MAX_PIECES: usize = 16;
 /// A sum of multiples of variables, and a constant. No coefficient is zero.
 #[derive(Clone, Debug)]
 struct Linear {
-    coefficients: BTreeMap<Variable, Number>,
+    coefficients: Slopes,
     constant: Number,
 }
 
@@ -29,15 +30,9 @@ impl Linear {
     }
 
     /// `self + factor * other`.
-    fn plus(mut self, factor: &Number, other: &Linear) -> Linear {
-        self.constant = &self.constant + &(factor * &other.constant);
-        for (variable, coefficient) in &other.coefficients {
-            let sum = &self.coefficients.remove(variable).unwrap_or(Number::ZERO) + &(factor * coefficient);
-            if sum != Number::ZERO {
-                self.coefficients.insert(*variable, sum);
-            }
-        }
-        self
+    fn plus(self, factor: &Number, other: &Linear) -> Linear {
+        let coefficients = add_multiple(self.coefficients, factor, &other.coefficients);
+        Linear { coefficients, constant: &self.constant + &(factor * &other.constant) }
     }
 
     fn times(&self, factor: &Number) -> Linear {
@@ -101,6 +96,12 @@ impl Expressions {
             Some([&when_left[..], when_right, &[left.compare(relation, right)?]].concat())
         };
         iproduct!(&self.pieces(left, past)?, &self.pieces(right, past)?).map(case).collect()
+    }
+
+    /// The coefficients in each case of a comparison, if it is linear.
+    pub(super) fn slopes(&self, left: Term, right: Term, past: &Past) -> Option<Vec<Slopes>> {
+        let cases = combine(self.pieces(left, past)?, Operator::Subtract, &self.pieces(right, past)?)?;
+        Some(cases.into_iter().map(|(_, difference)| difference.coefficients).collect())
     }
 
     fn pieces(&self, term: Term, past: &Past) -> Option<Vec<Piece>> {

@@ -5,6 +5,7 @@ mod domain;
 mod evaluate;
 mod expression;
 mod linear;
+mod minors;
 mod number;
 mod pattern;
 mod print;

@@ -165,11 +165,12 @@ fn a_conflict_of_invariants_is_known_by_them() {
 }
 
 #[test]
-fn a_change_of_unit_fakes_no_conflict() {
+fn linear_arithmetic_fakes_no_conflict() {
     let desk = Desk::new();
     let text = "signal secs, millis: int\nsignal part, whole: real\nsignal go: bool\n\
                 scale: always millis == 1000 * secs && whole == 7 * part\nlate: go -[1, 1]-> secs >= 60 && whole == 1";
     assert_eq!(desk.write("set.rt", text).json("check set.rt", 0)["assumptions"].as_array().unwrap().len(), 4);
+    desk.write("set.rt", "signal x, y: real\nthirds: always x + y == 1 && x == 2 * y").run("check set.rt").expect(0);
 }
 
 #[test]
@@ -179,6 +180,10 @@ fn a_story_names_what_set_each_requirement_off() {
         "signal level: real\nsignal heat, stop: bool\ncold: level < 60 -[0, 5]-> heat\noff: stop -> !heat [10, 10]";
     let story = each(&desk.write("set.rt", text).json("check set.rt", 1), "story").to_string();
     assert!(story.contains("`level` is 0") && story.contains("`off` forbids `heat` from tick 0 to 10"), "{story}");
+    let order = "Globally, it is always the case that if \"start\" holds, then \"ready\" previously held";
+    desk.write("set.rt", format!("signal go, ready, start: bool\norder: {order}\nlaunch: go -[0, 3]-> start"));
+    let story = each(&desk.json("check set.rt", 1), "story").to_string();
+    assert!(story.contains("That triggers `launch`. `order` comes into force."), "{story}");
 }
 
 #[test]
