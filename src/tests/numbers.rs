@@ -123,6 +123,7 @@ fn a_limit_on_the_rate_of_change_is_decided() {
     };
     assert_eq!(verdict(""), Some(Verdict::Consistent));
     assert_eq!(verdict("fall: a -[2, 2]-> r < 500"), Some(Verdict::Inconsistent));
+    assert_eq!(verdict("signal x: real\nsmooth: always abs(x - prev(x)) <= 0.5"), Some(Verdict::Consistent));
 }
 
 #[test]

@@ -11,8 +11,9 @@ use super::patcher::Patcher;
 use super::width::Width;
 use super::{Adjourned, Court, Scope};
 use crate::circuit::{DutyId, Role, SituationId};
-use crate::evidence::{Ledger, Mend, MendQuery, Patch};
+use crate::evidence::{Ledger, Mend, MendQuery, Patch, Shift};
 use crate::sat::Context;
+use crate::spec::Variable;
 
 /// How many patches the first round allows. Each further round allows four times as many.
 const FIRST_ALLOWANCE: usize = 64;
@@ -32,7 +33,8 @@ impl Attempt<'_> {
         let (ledger, model) = (self.ledger, self.ledger.model);
         let mut query = MendQuery::new(ledger, self.duty, self.scope.invariants, self.context);
         let mut patcher = Patcher::new(ledger, self.duty, self.context);
-        let (mut width, mut patches): (Width, Vec<Patch>) = Default::default();
+        let (mut width, mut patches) = (Width::default(), Vec::from_iter(self.repetition()));
+        patches.iter().for_each(|patch| query.add_patch(patch, |duty| !self.removed.contains(&duty)));
         loop {
             width.update(&mut query, model, self.scope);
             let Some(situations) = query.case(|active| court.excluded(active))? else {
@@ -59,6 +61,19 @@ impl Attempt<'_> {
             query.add_patch(&patch, |duty| !self.removed.contains(&duty));
             patches.push(patch);
         }
+    }
+
+    /// The patch that leaves the duty's numbers as they were, if it compares any with their `prev`. It meets
+    /// a limit on the rate of change in one go, and is not one that a solver would come up with.
+    fn repetition(&self) -> Option<Patch> {
+        let (letters, variables) = (&self.ledger.model.letters, self.ledger.variables(self.duty));
+        let shift = |&earlier: &Variable| {
+            let present = earlier.fresher().filter(|present| present.lag == 0 && variables.contains(present))?;
+            let offset = Some(vec![false; letters.inputs(present).count()]).filter(|offset| offset.len() > 1)?;
+            Some(Shift { target: letters.inputs(present).next()?, anchor: letters.inputs(earlier).next()?, offset })
+        };
+        let shifts = variables.iter().filter_map(shift).collect_vec();
+        (!shifts.is_empty()).then_some(Patch { setting: Vec::new(), shifts })
     }
 
     /// Two situations of one bit of memory. They never meet, and having that on record saves many patches.

@@ -103,7 +103,7 @@ impl<'a> Cover<'a> {
             usize::MAX
         };
         while let Answer::Refuted(core) = cnf.solve(&demands)? {
-            let core = core.into_iter().sorted_by_key(|&position| self.entanglement(left[position])).collect_vec();
+            let core = self.worth_mending(core, &left);
             // Some duties need far fewer patches than others, so each gets a try before any gets a long one.
             let mut attempts =
                 (0..rounds).flat_map(|round| core.iter().take(2 + round).map(move |&position| (position, round)));
@@ -128,6 +128,19 @@ impl<'a> Cover<'a> {
         let letter =
             encoder.inputs().filter(|&(_, literal)| cnf.value(literal)).map(|(input, _)| (input, true)).collect();
         Ok(Swept { mends, letter })
+    }
+
+    /// Positions among the duties that are `left`, the most promising first: a failing core, and those
+    /// that read a number whose memory is in it. Bit by bit, that is hard to mend until they have gone.
+    fn worth_mending(&self, core: Vec<usize>, left: &[DutyId]) -> Vec<usize> {
+        let Ledger { model, .. } = self.ledger;
+        let is_memory = |duty: DutyId| model.role(self.ledger.situation(duty)) == Role::Memory;
+        let remembered = core.iter().filter(|&&at| is_memory(left[at])).flat_map(|&at| self.ledger.variables(left[at]));
+        let numbers = remembered.filter(|variable| variable.lag > 0 && model.letters.inputs(**variable).count() > 1);
+        let readers =
+            numbers.unique().flat_map(|&number| self.ledger.readers(number)).filter(|&&duty| !is_memory(duty));
+        let readers = readers.filter_map(|duty| left.binary_search(duty).ok()).collect_vec();
+        core.into_iter().chain(readers).unique().sorted_by_key(|&position| self.entanglement(left[position])).collect()
     }
 
     /// A guess at how hard a duty is to mend.
