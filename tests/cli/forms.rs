@@ -150,6 +150,7 @@ fn every_form_of_a_trace_replays_as_the_clean_one() {
     }
     for text in [
         log.replace(',', ";"),
+        log.to_uppercase(),
         log.replace(", ", "\t"),
         format!("Bench 3\n,\n{log},\n"),
         log.replace("\n1,", "\nTRUE,"),

@@ -7,6 +7,7 @@ use std::io::{BufRead, Read};
 
 use csv::ByteRecord;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::period::seconds;
 use super::{Failure, Feed, Period};
@@ -37,7 +38,7 @@ fn reader<Bytes: Read>(bytes: Bytes, delimiter: u8) -> csv::Reader<Bytes> {
 
 /// The row, under any separator, that names the most signals.
 fn header(start: &[u8], feed: &Feed<'_>) -> Option<Header> {
-    let signals: rustc_hash::FxHashSet<&str> = feed.spec.signals.iter().map(|signal| &*signal.name).collect();
+    let signals: FxHashSet<_> = feed.spec.signals.iter().map(|signal| signal.name.to_lowercase()).collect();
     let delimiters = declared_delimiter(start).map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
     let candidates = delimiters.into_iter().flat_map(|delimiter| {
         reader(start, delimiter).into_byte_records().take(SEARCHED.0).flatten().zip(1..).map(
@@ -49,7 +50,7 @@ fn header(start: &[u8], feed: &Feed<'_>) -> Option<Header> {
         )
     });
     let merit = |header: &Header| {
-        let known = header.names.iter().filter(|name| signals.contains(name.as_str())).count();
+        let known = header.names.iter().filter(|name| signals.contains(&name.to_lowercase())).count();
         (known, header.names.iter().filter(|name| name.starts_with(char::is_alphabetic)).count())
     };
     candidates.min_by_key(|header| std::cmp::Reverse(merit(header)))
@@ -60,7 +61,7 @@ pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>) -> Result<(), Failure> 
     text.take(SEARCHED.1).read_to_end(&mut start)?;
     let header = header(&start, feed).ok_or_else(|| "it is empty: there is not even a header".to_owned())?;
     let columns = columns(&header, feed)?;
-    let timing = timing(&header, feed)?;
+    let timing = timing(&header, &columns, feed)?;
 
     let mut rows = reader(start.chain(text), header.delimiter);
     let (mut row, mut records, mut previous_tick) = (ByteRecord::new(), 0, None);
@@ -97,15 +98,15 @@ pub fn read(text: &mut dyn BufRead, feed: &mut Feed<'_>) -> Result<(), Failure> 
 }
 
 /// Which column tells the time. Where that takes a guess at its unit, the guess is a warning.
-fn timing(header: &Header, feed: &mut Feed<'_>) -> Result<Timing, Failure> {
-    let is_signal = |name: &str| feed.spec.signals.iter().any(|signal| signal.name == name);
+fn timing(header: &Header, taken: &[(usize, SignalId)], feed: &mut Feed<'_>) -> Result<Timing, Failure> {
+    let taken: FxHashSet<usize> = taken.iter().map(|(column, _)| *column).collect();
     let words = |name: &str| {
         name.to_lowercase()
             .split(|character: char| !character.is_alphanumeric())
             .filter(|word| !word.is_empty())
             .join(" ")
     };
-    let others = header.names.iter().enumerate().filter(|(_, name)| !is_signal(name));
+    let others = header.names.iter().enumerate().filter(|(column, _)| !taken.contains(column));
     let others = others.map(|(column, name)| (column, words(name))).collect_vec();
     let stamps = others.iter().find_map(|(column, words)| match words.split_once(' ').unwrap_or((words, "")) {
         ("tick" | "time" | "timestamp", "") => Some((*column, words == "tick", None)),
@@ -137,13 +138,18 @@ fn timing(header: &Header, feed: &mut Feed<'_>) -> Result<Timing, Failure> {
     }
 }
 
+/// Letter case counts only among signals that differ in nothing else.
 fn columns(header: &Header, feed: &Feed<'_>) -> Result<Vec<(usize, SignalId)>, Failure> {
-    let positions = header.names.iter().map(String::as_str).zip(0..).into_group_map();
+    let spellings = feed.spec.signals.iter().counts_by(|signal| signal.name.to_lowercase());
+    let key =
+        |name: &str| Some(name.to_lowercase()).filter(|key| spellings.get(key) == Some(&1)).unwrap_or(name.to_owned());
+    let exact = header.names.iter().map(String::as_str).zip(0..).into_group_map();
+    // An apostrophe keeps a spreadsheet from reading a name as a formula.
+    let loose = header.names.iter().map(|name| key(name.strip_prefix('\'').unwrap_or(name))).zip(0..).into_group_map();
     let (mut columns, mut missing) = (Vec::new(), Vec::new());
     for signal in feed.needed() {
         let name = &feed.spec.signals[signal].name;
-        // An apostrophe keeps a spreadsheet from reading a name as a formula.
-        match positions.get(name.as_str()).or_else(|| positions.get(format!("'{name}").as_str())).map(Vec::as_slice) {
+        match exact.get(name.as_str()).or_else(|| loose.get(&key(name))).map(Vec::as_slice) {
             None => missing.push(signal),
             Some([column]) => columns.push((*column, signal)),
             Some(_) => return Err(format!("it has two columns `{name}`").into()),
