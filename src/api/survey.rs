@@ -56,8 +56,11 @@ impl Requirements {
 
     fn survey(&self, survey: Survey, options: &Options) -> Result<Report, Error> {
         let (spec, subjects) = (&self.0.spec, self.subjects(&options.requirements)?);
-        let command = if survey == Survey::Vacuity { "vacuity" } else { "redundancy" };
-        options.baseline.iter().try_for_each(|baseline| baseline.check_command(command))?;
+        let task = match survey {
+            Survey::Vacuity => Task::Vacuity(subjects.clone()),
+            Survey::Redundancy => Task::Redundancy(subjects.clone()),
+        };
+        options.baseline.iter().try_for_each(|baseline| baseline.check_command(task.command()))?;
         let (mut answers, asked) = (BTreeMap::new(), subjects.clone());
         let receive = |event| match event {
             Event::Surveyed(id, Surveyed::Refuted(_)) if options.examples == Examples::Drop => {
@@ -66,15 +69,13 @@ impl Requirements {
             Event::Surveyed(id, answer) => _ = answers.insert(id, answer),
             _ => {}
         };
-        let (ended, task) = match survey {
-            Survey::Vacuity => (
-                self.supervise(options, Purpose::Exercising, move |analysis, _, _| analysis.vacuity(&asked), receive)?,
-                Task::Vacuity(subjects.clone()),
-            ),
-            Survey::Redundancy => (
-                self.supervise(options, Purpose::Checking, move |analysis, _, _| analysis.redundancy(&asked), receive)?,
-                Task::Redundancy(subjects.clone()),
-            ),
+        let ended = match survey {
+            Survey::Vacuity => {
+                self.supervise(options, Purpose::Exercising, move |analysis, _, _| analysis.vacuity(&asked), receive)?
+            }
+            Survey::Redundancy => {
+                self.supervise(options, Purpose::Checking, move |analysis, _, _| analysis.redundancy(&asked), receive)?
+            }
         };
         let mut report = Report { assumptions: ended.assumptions, ..self.report(task) };
         for subject in subjects {

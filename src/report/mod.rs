@@ -90,7 +90,7 @@ pub enum Task {
 }
 
 impl Task {
-    fn command(&self) -> &'static str {
+    pub fn command(&self) -> &'static str {
         match self {
             Task::Check { .. } => "check",
             Task::Vacuity(_) => "vacuity",

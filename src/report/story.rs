@@ -6,7 +6,7 @@ use itertools::{Either, Itertools};
 
 use crate::analysis::{Demand, Explained, Onset, Part, Phase, Timing};
 use crate::evidence::Outcome;
-use crate::spec::{Body, Formula, Letter, LocationId, Requirement, RequirementId, SignalId, Slot, Spec, Ticks, Trace};
+use crate::spec::{Body, Formula, Letter, LocationId, Requirement, RequirementId, SignalId, Spec, Ticks, Trace};
 use crate::text::{listed, listed_names, shortened};
 
 /// Ticks on which nothing is triggered are told only up to this many lines; the diagram has the rest.
@@ -105,7 +105,7 @@ fn note_effects(spec: &Spec, part: &Part, moments: &mut BTreeMap<Ticks, Moment>)
     let triggers = match body {
         Body::Always(_) | Body::Initially(_) => return,
         Body::Sup(sup) => vec![sup.trigger.start],
-        Body::Sentence(sentence) => sentence.slots[..=Slot::R as usize].iter().flatten().copied().collect(),
+        Body::Sentence(sentence) => sentence.triggers().collect(),
         Body::Automaton(automaton) => {
             let location = |phase: &Phase| {
                 automaton.locations.position(|location| matches!(phase, Phase::Named(name) if *name == location.name))

@@ -148,9 +148,8 @@ impl Finding {
 
     pub(crate) fn violation(spec: &Arc<Spec>, subject: RequirementId, tick: Ticks, demand: &Demand) -> Finding {
         let title = format!("`{}` is violated at tick {tick}", spec.requirements[subject].name);
-        let story =
-            vec![format!("{}, and the trace does not keep to that.", story::demand(spec, subject, demand, tick))];
-        let story = story::scale(spec).into_iter().chain(story).collect();
+        let breach = format!("{}, and the trace does not keep to that.", story::demand(spec, subject, demand, tick));
+        let story = story::scale(spec).into_iter().chain([breach]).collect();
         let finding = Finding::new(spec, FindingKind::Violation, title).about(subject, Vec::new());
         Finding { story, tick: Some(tick), ..finding }
     }

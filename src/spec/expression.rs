@@ -223,8 +223,8 @@ impl Expressions {
     pub fn variables(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<Variable> {
         let mut variables = Vec::new();
         for atom in self.atoms(roots) {
-            self.visit_atom(atom, &mut |leaf| {
-                if let TermNode::Variable(variable) = leaf {
+            self.visit_atom(atom, &mut |term| {
+                if let TermNode::Variable(variable) = term {
                     variables.push(*variable);
                 }
             });
@@ -234,7 +234,7 @@ impl Expressions {
         variables
     }
 
-    /// Shows `visit` each constant and variable of an atom.
+    /// Shows `visit` each term of an atom, operands first. A Boolean variable counts as one.
     pub fn visit_atom(&self, atom: Formula, visit: &mut impl FnMut(&TermNode)) {
         match *self.formula(atom) {
             FormulaNode::Variable(variable) => visit(&TermNode::Variable(variable)),

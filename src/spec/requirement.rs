@@ -103,6 +103,11 @@ impl Sentence {
         self.slots[slot as usize].expect("a shape names only the blanks of its sentence and scope")
     }
 
+    /// The formulas that can set it off: those of its scope, and R.
+    pub fn triggers(&self) -> impl Iterator<Item = Formula> + '_ {
+        self.slots[..=Slot::R as usize].iter().flatten().copied()
+    }
+
     pub fn duration(&self, slot: DurationSlot) -> Ticks {
         self.durations[slot as usize]
     }

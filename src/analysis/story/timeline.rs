@@ -157,8 +157,7 @@ impl<'a> Timeline<'a> {
     /// A sentence such as "if R holds, then S previously held" binds because something does not happen.
     pub fn onset(&self, tick: Ticks) -> Onset {
         let (Body::Sentence(sentence), Some(stretch)) = (self.body, self.stretch_at(tick)) else { return Onset::Event };
-        let mut events = sentence.slots[..=Slot::R as usize].iter().flatten();
-        let happens = events.any(|&event| self.value(event, &stretch.conditions) != Some(false));
+        let happens = sentence.triggers().any(|event| self.value(event, &stretch.conditions) != Some(false));
         if happens { Onset::Event } else { Onset::Absence }
     }
 

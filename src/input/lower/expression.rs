@@ -97,9 +97,7 @@ impl Lowering {
                 return Some(Typed::Formula(self.add(FormulaNode::Constant(truth))));
             }
             Some(Symbol::Number(value, kind)) => {
-                let shown =
-                    (!value.is_integer()).then(|| value.decimal()).flatten().unwrap_or_else(|| value.to_string());
-                self.constants_used.insert(format!("{name} = {shown}"));
+                self.constants_used.insert(format!("{name} = {}", value.readable()));
                 return Some(Typed::Number(self.constant(value, kind)));
             }
             Some(Symbol::Signal(signal)) => signal,
