@@ -38,6 +38,8 @@ mod text;
 
 mod spec;
 
+mod linear;
+
 mod input;
 
 mod monitor;

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
@@ -30,6 +31,8 @@ const SHORT_DIGITS: usize = 18;
 impl Number {
     pub const ZERO: Number = Number(Small(0));
     pub const ONE: Number = Number(Small(1));
+    pub const MINUS_ONE: Number = Number(Small(-1));
+    pub const HALF: Number = Number(Fraction(1, 2));
 
     /// The most digits, and the largest exponent, that [`Number::parse`] takes. It is far beyond
     /// any measurement, and keeps `1e999999999` from filling the memory.
@@ -112,7 +115,8 @@ impl Number {
         let narrow_above = i64::try_from(above * below.signum());
         let narrow_below = u32::try_from(below.abs());
         let (Ok(above), Ok(below)) = (narrow_above, narrow_below) else {
-            return BigRational::new(above.into(), below.into()).into();
+            let common = above.gcd(&below) * below.signum();
+            return BigRational::new_raw((above / common).into(), (below / common).into()).into();
         };
         if below == 1 {
             return Number(Small(above));
@@ -151,6 +155,40 @@ impl Number {
         }
     }
 
+    pub fn is_zero(&self) -> bool {
+        matches!(self.0, Small(0))
+    }
+
+    /// How it compares with zero.
+    pub fn sign(&self) -> Ordering {
+        match &self.0 {
+            Small(above) | Fraction(above, _) => above.cmp(&0),
+            Large(value) => value.numer().sign().cmp(&Sign::NoSign),
+        }
+    }
+
+    /// The size of the numerator or of the denominator, whichever is larger.
+    pub fn bits(&self) -> u64 {
+        let count = |part: u64| u64::from(u64::BITS - part.leading_zeros());
+        match &self.0 {
+            Small(value) => count(value.unsigned_abs()),
+            Fraction(above, below) => count(above.unsigned_abs().max((*below).into())),
+            Large(value) => value.numer().bits().max(value.denom().bits()),
+        }
+    }
+
+    /// The greatest number of which both are whole multiples. For two zeros it is zero.
+    pub fn gcd(&self, other: &Number) -> Number {
+        self.combine(
+            other,
+            |(a, b), (c, d)| (a.gcd(&c), b.lcm(&d)),
+            |left, right| {
+                let above = left.numer().gcd(right.numer());
+                BigRational::new(above, left.denom().lcm(right.denom()))
+            },
+        )
+    }
+
     /// The value as an `i64`, if it is one.
     pub fn small(&self) -> Option<i64> {
         match self.0 {
@@ -161,11 +199,16 @@ impl Number {
 
     /// The greatest integer that is not above it.
     pub fn floor(&self) -> Number {
-        if self.is_integer() {
-            self.clone()
-        } else {
-            self.ratio().floor().into()
+        match &self.0 {
+            Small(_) => self.clone(),
+            Fraction(above, below) => above.div_euclid((*below).into()).into(),
+            Large(value) => value.floor().into(),
         }
+    }
+
+    /// The nearest integer. A half is rounded up.
+    pub fn round(&self) -> Number {
+        (self + &Number::HALF).floor()
     }
 
     /// The least integer that is not below it.
@@ -235,6 +278,12 @@ impl Number {
 
 fn product((a, b): Parts, (c, d): Parts) -> Parts {
     (a * c, b * d)
+}
+
+impl Default for Number {
+    fn default() -> Self {
+        Number::ZERO
+    }
 }
 
 impl From<i64> for Number {

@@ -4,12 +4,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module may use those before it, and no others.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "control",
     "logic",
     "partition",
     "text",
     "spec",
+    "linear",
     "input",
     "monitor",
     "sat",
