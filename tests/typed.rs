@@ -201,20 +201,18 @@ fn a_rejected_certificate_has_its_fault() {
 
 #[test]
 fn an_assumption_is_a_range_with_a_step() {
-    let report = check("signal x: int\nrise: true -[1, 1]-> x > prev(x)");
-    let [assumption] = report.assumed_ranges() else {
+    let requirements = load("signal x: int\nrise: true -[1, 1]-> x > prev(x)");
+    let exported = requirements
+        .try_export(Export::Smv, &Options::default())
+        .unwrap();
+    let [assumption] = &exported.assumed_ranges[..] else {
         panic!("one number has no range");
     };
     assert_eq!(assumption.signal, "x");
     assert_eq!(assumption.least.to_i64(), Some(-32_768));
     assert_eq!(assumption.greatest.to_i64(), Some(32_767));
     assert_eq!(assumption.step, Number::from(1));
-    assert_eq!(report.assumptions(), [assumption.to_string()]);
-
-    let Undecided::AssumedRange { requirements } = &report.open_questions()[0] else {
-        panic!("`x` cannot rise for ever within its range");
-    };
-    assert_eq!(list_ids(requirements), ["rise"]);
+    assert_eq!(exported.assumptions, [assumption.to_string()]);
 }
 
 #[test]

@@ -16,8 +16,7 @@ pub enum Undecided<Id = RequirementId> {
         /// The requirements.
         requirements: Vec<Id>,
     },
-    /// Whether some requirements conflict, since they may do so only at the end of an assumed
-    /// range.
+    /// No longer reported, since no verdict rests on an assumed range.
     AssumedRange {
         /// The requirements.
         requirements: Vec<Id>,

@@ -54,7 +54,12 @@ impl Requirements {
         };
         let outcome = options.outcome;
         let work = |analysis: &Analysis<'_>| Ok(consistency::check(analysis));
-        let ended = self.supervise(options, choose_purpose(outcome), work, receive)?;
+        let ended = self.supervise(
+            options,
+            (choose_purpose(outcome), options.encoding()),
+            work,
+            receive,
+        )?;
 
         let mut proof = None;
         let mut undecided = Vec::new();

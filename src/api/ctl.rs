@@ -2,7 +2,7 @@
 
 use super::{Options, Requirements};
 use crate::analysis::{self, Analysis, Undecided};
-use crate::circuit::{Domains, Precision};
+use crate::circuit::{Domains, Encoding};
 use crate::engine::explicit::CtlAnswer;
 use crate::input::{CtlReader, Error};
 use crate::monitor::Purpose;
@@ -23,7 +23,7 @@ impl Requirements {
         let domains = self.choose_domains(&spec, &ctl);
         let assumptions = Assumption::list_all(&spec, &domains);
         let work = move |run: &Analysis<'_>| analysis::ctl::check(run, &ctl, &spec, &domains);
-        let ended = self.supervise(options, purpose, work, drop)?;
+        let ended = self.supervise(options, (purpose, Encoding::ExactWithLatches), work, drop)?;
 
         let formula = one_line(formula);
         match ended.answer {
@@ -55,7 +55,7 @@ impl Requirements {
                 formulas.push(formula);
             }
         }
-        Domains::choose(spec, &formulas, &Past::new(), &Precision::default())
+        Domains::choose(spec, &formulas, &Past::new(), Encoding::ExactWithLatches)
     }
 
     /// A formula that fails is a finding. One that holds is an example, if a path shows it.

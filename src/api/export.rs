@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{Options, Requirements};
 use crate::analysis::Analysis;
+use crate::circuit::Encoding;
 use crate::control::Stop;
 use crate::export::{Export, Exported, export_model};
 use crate::input::Error;
@@ -60,7 +61,12 @@ impl Requirements {
         let depth = options.settings(self.0.defaults).alpha;
         let work = move |run: &Analysis<'_>| export_model(format, run.model, depth, run.context);
         let ended = self
-            .supervise(options, Purpose::Checking, work, drop)
+            .supervise(
+                options,
+                (Purpose::Checking, Encoding::FixedWidth),
+                work,
+                drop,
+            )
             .map_err(ExportError::Refused)?;
         let bytes = ended.answer.map_err(ExportError::Unfinished)?;
         // A drawing shows formulas and not their encoding, so it assumes nothing.

@@ -8,7 +8,8 @@ use crate::circuit::Oracle;
 use crate::input::{
     self, Code, Diagnostic, Error, Input, LoadOptions, Reading, Rejection, Unsupported,
 };
-use crate::monitor::{CompileError, Example, Monitors, Purpose, Templates};
+
+use crate::monitor::{CompileError, Example, Instance, Monitors, Purpose, Templates};
 use crate::report::Skipped;
 use crate::spec::{Automaton, Body, Requirement, Sources, Spec};
 use crate::text::{listed, shortened};
@@ -82,15 +83,13 @@ fn compile_or_reject(spec: &mut Spec, rejections: &mut Vec<Rejection>) -> Monito
     let mut monitors = Monitors::new();
     let mut templates = Templates::new(Purpose::Checking);
     for requirement in std::mem::take(&mut spec.requirements) {
-        let compiled =
-            templates.compile(&requirement.body, &spec.expressions, &mut Oracle::new(spec));
-        match compiled {
+        match compile(spec, &requirement, &mut templates) {
             Ok(instance) => {
                 monitors.push(instance);
                 spec.requirements.push(requirement);
             }
-            Err(flaw) => rejections.push(Rejection {
-                errors: vec![describe_flaw(spec, &requirement, flaw)],
+            Err(error) => rejections.push(Rejection {
+                errors: vec![error],
                 omitted: 0,
                 requirement: Some(requirement.name),
                 span: requirement.span,
@@ -117,12 +116,27 @@ pub fn recompile(spec: &Spec, purpose: Purpose) -> Result<Monitors, Error> {
     let mut monitors = Monitors::new();
     let mut templates = Templates::new(purpose);
     for requirement in &spec.requirements {
-        let instance = templates
-            .compile(&requirement.body, &spec.expressions, &mut Oracle::new(spec))
-            .map_err(|flaw| describe_flaw(spec, requirement, flaw).locate(&spec.sources))?;
+        let instance = compile(spec, requirement, &mut templates)
+            .map_err(|error| error.locate(&spec.sources))?;
         monitors.push(instance);
     }
     Ok(monitors)
+}
+
+fn compile(
+    spec: &Spec,
+    requirement: &Requirement,
+    templates: &mut Templates,
+) -> Result<Instance, Diagnostic> {
+    let mut oracle = Oracle::new(spec);
+    let compiled = templates.compile(&requirement.body, &spec.expressions, &mut oracle);
+    if let Some(stop) = oracle.undecided {
+        let name = &requirement.name;
+        let message = format!("it cannot be decided which guards of `{name}` can hold");
+        let error = Diagnostic::error(Code::Limit, message).at(requirement.span);
+        return Err(error.advise(stop.to_string()));
+    }
+    compiled.map_err(|flaw| describe_flaw(spec, requirement, flaw))
 }
 
 /// Why a requirement can have no monitor.

@@ -4,10 +4,11 @@ use super::stream::stream;
 use super::{Options, Requirements, recompile};
 use crate::analysis::replay::{Violation, summarise};
 use crate::analysis::{Analysis, Undecided};
+use crate::circuit::Encoding;
 use crate::input::{Error, Recording};
 use crate::model::Model;
 use crate::monitor::{Interpreter, Purpose};
-use crate::report::{Assumption, Demand, Details, Finding, Report, RequirementRef, Task};
+use crate::report::{Demand, Details, Finding, Report, RequirementRef, Task};
 
 impl Requirements {
     /// Runs a recorded trace against the requirements. A CSV log or a dump is streamed.
@@ -25,7 +26,7 @@ impl Requirements {
         let warnings = stream(recording, spec, &mut interpreter, &context.interrupt)?;
         let was_interrupted = context.interrupt.is_triggered();
 
-        let model = Model::new(spec, &monitors);
+        let model = Model::new(spec, &monitors, Encoding::Exact);
         let analysis = Analysis::new(&model, &settings, &context, &drop);
         let replayed = summarise(&analysis, &interpreter);
         let ticks = interpreter.ticks();
@@ -48,7 +49,6 @@ impl Requirements {
                     requirements: RequirementRef::each(spec, &conflict),
                 };
                 report.findings.push(Finding::new(spec, details, None));
-                report.assumptions = Assumption::list_all(spec, &model.letters.domains);
             }
         }
         Ok(report)

@@ -135,7 +135,7 @@ impl Requirements {
             check(analysis, &asked);
             Ok(())
         };
-        let ended = self.supervise(options, purpose, work, receive)?;
+        let ended = self.supervise(options, (purpose, options.encoding()), work, receive)?;
         report.assumptions = ended.assumptions;
 
         let why_unanswered = ended.answer.err().unwrap_or(Stop::Interrupted);

@@ -11,7 +11,8 @@ use std::time::{Duration, Instant};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Loaded, Options, Progress, Requirements, recompile};
-use crate::analysis::{Analysis, Event, Settings};
+use crate::analysis::{Analysis, Engine, Event, Settings};
+use crate::circuit::Encoding;
 use crate::control::{Defect, Interrupt, Stop};
 use crate::input::Error;
 use crate::model::Model;
@@ -53,6 +54,15 @@ impl Options {
         Context {
             solver: self.solver,
             interrupt: self.interrupt.clone().with_deadline(deadline),
+            ..Context::default()
+        }
+    }
+
+    /// The explicit engine tries every value, so it needs them all as bits.
+    pub(super) fn encoding(&self) -> Encoding {
+        match self.engine {
+            Engine::Explicit => Encoding::ExactWithLatches,
+            _ => Encoding::Exact,
         }
     }
 
@@ -71,12 +81,12 @@ impl Options {
 }
 
 impl Requirements {
-    /// Does some `work` on a model whose monitors serve this purpose, and hands its events to
-    /// `receive`.
+    /// Does some `work` on a model whose monitors serve this purpose, and whose numbers have this
+    /// encoding. Its events are handed to `receive`.
     pub(super) fn supervise<Answer: Send + 'static>(
         &self,
         options: &Options,
-        purpose: Purpose,
+        (purpose, encoding): (Purpose, Encoding),
         work: impl FnOnce(&Analysis<'_>) -> Result<Answer, Stop> + Send + 'static,
         receive: impl FnMut(Event),
     ) -> Result<Supervised<Answer>, Error> {
@@ -88,7 +98,14 @@ impl Requirements {
         let pool = options.start_threads()?;
         pool.spawn(move || {
             let job = AssertUnwindSafe(|| {
-                run_analysis(&loaded, purpose, &settings, &context, work, &sender)
+                run_analysis(
+                    &loaded,
+                    (purpose, encoding),
+                    &settings,
+                    &context,
+                    work,
+                    &sender,
+                )
             });
             let last = catch_unwind(job)
                 .unwrap_or_else(|panic| Message::Done(Err(describe_panic(&*panic).into())));
@@ -102,7 +119,7 @@ impl Requirements {
 /// The worker's side. It returns the last message.
 fn run_analysis<Answer: Send>(
     loaded: &Loaded,
-    purpose: Purpose,
+    (purpose, encoding): (Purpose, Encoding),
     settings: &Settings,
     context: &Context,
     work: impl FnOnce(&Analysis<'_>) -> Result<Answer, Stop>,
@@ -118,6 +135,7 @@ fn run_analysis<Answer: Send>(
     let model = Model::new(
         &loaded.spec,
         recompiled.as_ref().unwrap_or(&loaded.monitors),
+        encoding,
     );
     let assumptions = Assumption::list_all(&loaded.spec, &model.letters.domains);
     let _ = sender.send(Message::Assumptions(assumptions));
@@ -195,7 +213,12 @@ mod tests {
             Ok(())
         };
         let ended = requirements
-            .supervise(&Options::default(), Purpose::Checking, work, drop)
+            .supervise(
+                &Options::default(),
+                (Purpose::Checking, Encoding::Exact),
+                work,
+                drop,
+            )
             .unwrap();
         assert_eq!(
             ended.answer,

@@ -2,16 +2,22 @@
 
 use super::check::choose_purpose;
 use super::{Options, Requirements};
-use crate::analysis::{Analysis, Undecided};
+use crate::analysis::consistency::{self, Conclusion};
+use crate::analysis::{Algorithm, Analysis, Engine, Undecided};
+use crate::circuit::Encoding;
 use crate::control::Stop;
 use crate::evidence::{
-    Certificate, InvalidProof, OpenError, Outcome, ProofError, verify_certificate,
+    Arithmetic, Certificate, Fault, InvalidProof, OpenError, Outcome, ProofError,
+    recheck_certificate,
 };
 use crate::input::{Diagnostic, Error};
 use crate::report::{Details, Finding, Report, Task};
 
 impl Requirements {
     /// Checks a saved certificate against the requirements, without any search.
+    ///
+    /// One from before exact arithmetic may rest on an assumed range of numbers. The requirements are
+    /// then checked afresh, and a warning says so.
     ///
     /// # Errors
     ///
@@ -22,7 +28,7 @@ impl Requirements {
         certificate: &[u8],
         options: &Options,
     ) -> Result<Report, Error> {
-        let certificate = match Certificate::open(certificate, &self.0.spec) {
+        let (certificate, arithmetic) = match Certificate::open(certificate, &self.0.spec) {
             Ok(certificate) => certificate,
             Err(OpenError::Malformed(reason)) => {
                 return Err(Error::new(format!("{name}: {reason}")));
@@ -35,14 +41,65 @@ impl Requirements {
             Certificate::Error(_) => Outcome::Error,
             Certificate::Success(_) => Outcome::Success,
         };
-        let work = |analysis: &Analysis<'_>| find_fault(analysis, certificate);
-        let ended = self.supervise(options, choose_purpose(outcome), work, drop)?;
-        let mut report = self.report_verification(name, outcome, ended.answer);
-        report.assumptions = ended.assumptions;
+        // Without arithmetic of its own, a certificate has every number as bits.
+        let encoding = arithmetic
+            .as_ref()
+            .map_or(Encoding::ExactWithLatches, |it| it.encoding);
+        let work = |analysis: &Analysis<'_>| check_proof(analysis, certificate, arithmetic);
+        let ended = self.supervise(options, (choose_purpose(outcome), encoding), work, drop)?;
+        let mut report = match ended.answer {
+            Ok(Checked::RestedOnRange) => self.establish_afresh(name, outcome, options)?,
+            Ok(Checked::Valid) => self.report_verification(name, outcome, Ok(None)),
+            Ok(Checked::Invalid(reason)) => {
+                self.report_verification(name, outcome, Ok(Some(reason)))
+            }
+            Err(stop) => self.report_verification(name, outcome, Err(stop)),
+        };
         if outcome == Outcome::Success {
             let warning = "this certificate is about success, not about error";
             report.warnings.push(Diagnostic::new(warning));
         }
+        Ok(report)
+    }
+
+    /// Checks the requirements themselves, in place of a certificate that proves too little.
+    fn establish_afresh(
+        &self,
+        name: &str,
+        outcome: Outcome,
+        options: &Options,
+    ) -> Result<Report, Error> {
+        let options = Options {
+            outcome,
+            algorithm: Algorithm::Auto,
+            engine: Engine::Sat,
+            all: None,
+            baseline: None,
+            ..options.clone()
+        };
+        let work = |analysis: &Analysis<'_>| Ok(consistency::check(analysis));
+        let ended = self.supervise(
+            &options,
+            (choose_purpose(outcome), Encoding::Exact),
+            work,
+            drop,
+        )?;
+        let mut open = Vec::new();
+        let fault = ended.answer.map(|conclusion| match conclusion {
+            Conclusion::Consistent(_) => None,
+            Conclusion::Inconsistent => Some(Fault::Refuted.into()),
+            Conclusion::Incomplete(undecided) => {
+                open = undecided;
+                None
+            }
+        });
+        let mut report = self.report_verification(name, outcome, fault);
+        for undecided in open {
+            report.add_undecided(undecided);
+        }
+        report.warnings.push(Diagnostic::new(
+        "this certificate rested on an assumed range of numbers, so its proof was set aside and the requirements were checked afresh",
+    ));
         Ok(report)
     }
 
@@ -67,14 +124,26 @@ impl Requirements {
     }
 }
 
-/// The first fault of a certificate, or `None` if it is valid.
-fn find_fault(
+/// What the checker makes of a certificate.
+enum Checked {
+    Valid,
+    Invalid(InvalidProof),
+    /// It is older than exact arithmetic, and so is only about numbers of a fixed width.
+    RestedOnRange,
+}
+
+fn check_proof(
     analysis: &Analysis<'_>,
     certificate: Certificate,
-) -> Result<Option<InvalidProof>, Stop> {
-    match verify_certificate(analysis.model, certificate, analysis.context) {
-        Ok(_) => Ok(None),
-        Err(ProofError::Invalid(invalid)) => Ok(Some(invalid)),
+    arithmetic: Option<Arithmetic>,
+) -> Result<Checked, Stop> {
+    if arithmetic.is_none() && !analysis.model.letters.quantities.is_empty() {
+        return Ok(Checked::RestedOnRange);
+    }
+    let lemmas = arithmetic.map(|it| it.lemmas).unwrap_or_default();
+    match recheck_certificate(analysis.model, certificate, lemmas, analysis.context) {
+        Ok(_) => Ok(Checked::Valid),
+        Err(ProofError::Invalid(reason)) => Ok(Checked::Invalid(reason)),
         Err(ProofError::Unfinished(stop)) => Err(stop),
     }
 }
@@ -90,7 +159,12 @@ mod tests {
         let input = Input::bytes("a.rt", "r: always true");
         let requirements = Requirements::load(&[input], &LoadOptions::default()).unwrap();
         let work = |_: &Analysis<'_>| panic!("planted");
-        let ended = requirements.supervise(&Options::default(), Purpose::Checking, work, drop);
+        let ended = requirements.supervise(
+            &Options::default(),
+            (Purpose::Checking, Encoding::Exact),
+            work,
+            drop,
+        );
         let report =
             requirements.report_verification("proof", Outcome::Error, ended.unwrap().answer);
         assert_eq!(report.status(), Status::Undecided);

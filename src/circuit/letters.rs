@@ -1,23 +1,29 @@
-//! A letter as bits, and formulas as gates over them.
+//! A letter as bits and atoms, and formulas as gates over them.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::sync::Arc;
 
-use index_vec::{IndexVec, define_index_type, index_vec};
+use index_vec::{IndexVec, define_index_type};
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::circuit::{Code, Domains, Precision};
+use super::translation::Translator;
+use super::{Assignment, Code, Domains, Encoder, Encoding, Quantities};
+use crate::linear::{Linear, Var};
 use crate::logic::{Aig, Bits, Gates, Lit, signed};
-use crate::spec::{Expressions, Formula, FormulaNode, Letter, Past, Spec, Value, Variable};
+use crate::sat::Context;
+use crate::smt::{ArithmeticSolver, Logic};
+use crate::spec::{
+    Expressions, Formula, FormulaNode, Letter, Past, Relation, Spec, Value, Variable,
+};
 
 define_index_type! {
-    /// One bit of one variable. It is on where the variable's code differs from that of its resting
-    /// value, so a solver that prefers `false` prefers a quiet letter.
+    /// One bit of one variable, or else an atom of the [`Quantities`]. A bit is on where the
+    /// variable's code differs from that of its resting value, so a solver that prefers `false`
+    /// prefers a quiet letter.
     pub struct Input = u32;
 }
-
-/// A value for each input.
-pub type Assignment = IndexVec<Input, bool>;
 
 /// Where a variable's bits are.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +39,7 @@ struct Layout {
 pub struct Letters {
     pub graph: Aig<Input>,
     pub domains: Domains,
+    pub quantities: Arc<Quantities>,
     /// Variables that are constants here.
     pub(super) past: Past,
     layouts: BTreeMap<Variable, Layout>,
@@ -41,27 +48,98 @@ pub struct Letters {
     formulas: FxHashMap<Formula, Lit>,
     /// The positive literal of each comparison among them.
     comparisons: FxHashSet<Lit>,
+    /// For each `prev` among the quantities, that it equals the fresher one.
+    unchanged: FxHashMap<Var, Lit>,
 }
 
 impl Letters {
-    /// Bits for the variables of some formulas, and for all between those and the present. Signals
-    /// that need a fixed width get the `floor` or better.
-    pub fn new(spec: &Spec, formulas: &[Formula], past: Past, floor: &Precision) -> Letters {
+    /// Bits or quantities for the variables of some formulas, and for all between those and the
+    /// present.
+    pub fn new(spec: &Spec, formulas: &[Formula], past: Past, encoding: Encoding) -> Letters {
         let mut letters = Letters {
             graph: Aig::default(),
-            domains: Domains::choose(spec, formulas, &past, floor),
+            domains: Domains::choose(spec, formulas, &past, encoding),
+            quantities: Arc::default(),
             past,
             layouts: BTreeMap::new(),
             owners: IndexVec::new(),
             formulas: FxHashMap::default(),
             comparisons: FxHashSet::default(),
+            unchanged: FxHashMap::default(),
         };
+        let mut numbers = Vec::new();
         for read in spec.expressions.variables(formulas.iter().copied()) {
-            if !letters.past.contains_key(&read) {
+            if letters.past.contains_key(&read) {
+                continue;
+            } else if letters.domains.is_bit_blasted(read.signal) {
                 letters.allocate_inputs(spec, read);
+            } else {
+                numbers.extend((0..=read.lag).map(|lag| Variable { lag, ..read }));
             }
         }
+        let numbers = numbers.into_iter().sorted_unstable().dedup().collect_vec();
+        let mut quantities = Quantities::new(spec, &numbers, letters.owners.len());
+        if !quantities.is_empty() {
+            letters.translate_comparisons(spec, formulas, &mut quantities);
+        }
+        letters.quantities = Arc::new(quantities);
         letters
+    }
+
+    /// Makes all atoms there will be: those of the formulas, and those that say of each `prev`
+    /// that it has the present value.
+    fn translate_comparisons(
+        &mut self,
+        spec: &Spec,
+        formulas: &[Formula],
+        quantities: &mut Quantities,
+    ) {
+        for comparison in spec.expressions.atoms(formulas.iter().copied()) {
+            let mut variables = spec.expressions.variables([comparison]).into_iter();
+            if variables.any(|variable| quantities.var_of(variable).is_some()) {
+                let (graph, past) = (&mut self.graph, &self.past);
+                let lit = Translator {
+                    quantities,
+                    graph,
+                    spec,
+                    past,
+                    comparison,
+                }
+                .translate();
+                self.formulas.insert(comparison, lit);
+                self.comparisons.insert(lit.positive());
+            }
+        }
+        for (earlier, fresher) in quantities.delays().collect_vec() {
+            let change = &Linear::from(fresher) - &earlier.into();
+            let lit = quantities.encode_sign(&change, Relation::Equal, &mut self.graph);
+            self.unchanged.insert(earlier, lit);
+            self.comparisons.insert(lit.positive());
+        }
+    }
+
+    /// What a solver must know to take these letters.
+    pub fn logic(&self) -> Logic {
+        if self.quantities.is_empty() {
+            Logic::Propositional
+        } else {
+            Logic::Arithmetic
+        }
+    }
+
+    /// An empty solver that can take these letters.
+    pub fn new_solver(&self, context: &Context) -> ArithmeticSolver {
+        ArithmeticSolver::new(self.logic(), context)
+    }
+
+    /// The encoder of a solver's only letter.
+    pub fn new_encoder(&self) -> Encoder {
+        Encoder::new(&self.quantities, 0)
+    }
+
+    /// The gate that says that a `prev` among the quantities equals the fresher one.
+    pub fn is_unchanged(&self, earlier: Var) -> Lit {
+        self.unchanged[&earlier]
     }
 
     /// Gives inputs to a variable and to each fresher one of its signal, unless they have some.
@@ -101,9 +179,22 @@ impl Letters {
         self.owners[input]
     }
 
+    /// The variables that a bit or an atom reads, in order.
+    pub fn variables_of(&self, input: Input) -> &[Variable] {
+        match self.owners.get(input) {
+            Some(owner) => std::slice::from_ref(owner),
+            None => self.quantities.variables_of_atom(input),
+        }
+    }
+
+    /// Whether an input is a bit of a variable, and so free to take either value.
+    pub fn is_bit(&self, input: Input) -> bool {
+        input < self.owners.len()
+    }
+
     /// The assignment in which every variable is at rest.
     pub fn resting_assignment(&self) -> Assignment {
-        index_vec![false; self.owners.len()]
+        Assignment::resting(&self.quantities)
     }
 
     /// Each bit of a variable's code, lowest first: an input, and its value when the bit is on.
@@ -132,8 +223,24 @@ impl Letters {
         self.domains.of(variable.signal).value(code)
     }
 
+    /// The value of any variable in a solver's latest model.
+    pub fn decode_value(
+        &self,
+        variable: Variable,
+        encoder: &Encoder,
+        solver: &ArithmeticSolver,
+    ) -> Value {
+        match self.quantities.var_of(variable) {
+            Some(var) => Value::Number(encoder.number(var, solver)),
+            None => self.value(variable, |input| encoder.value(input, solver)),
+        }
+    }
+
     /// Gives a variable a value. One that its domain lacks puts it at rest.
     pub fn assign(&self, assignment: &mut Assignment, variable: Variable, value: &Value) {
+        if let Some(var) = self.quantities.var_of(variable) {
+            return assignment.set_number(var, value.to_number());
+        }
         let resting = self.layouts[&variable].resting;
         let domain = self.domains.of(variable.signal);
         let changes = domain.code(value).unwrap_or(resting) ^ resting;
@@ -158,11 +265,14 @@ impl Letters {
         pairs.flat_map(|(earlier, fresher)| self.inputs(earlier).zip(self.inputs(fresher)))
     }
 
-    /// The present values. Signals that have no bits are at rest.
+    /// The present values. Signals that no formula reads are at rest.
     pub fn letter(&self, spec: &Spec, assignment: &Assignment) -> Letter {
         let mut letter = spec.resting_letter();
         for variable in self.variables().filter(|variable| variable.lag == 0) {
             letter[variable.signal] = self.value(variable, |input| assignment[input]);
+        }
+        for (variable, var) in self.quantities.signals().filter(|(it, _)| it.lag == 0) {
+            letter[variable.signal] = Value::Number(assignment.number(var).clone());
         }
         letter
     }

@@ -4,22 +4,26 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Encoder, Letters, Precision};
+use super::{Encoder, Encoding, Letters};
+use crate::control::Stop;
 use crate::logic::{Aig, Lit};
 use crate::monitor::{Alphabet, Example, Leaf};
-use crate::sat::{Cnf, Context, Literal};
+use crate::sat::{Context, Literal};
+use crate::smt::ArithmeticSolver;
 use crate::spec::{ClockId, Formula, Past, Spec, Ticks};
 
 /// Answers the questions of one monitor. It costs nothing until it is asked.
 pub struct Oracle<'a> {
     spec: &'a Spec,
     solver: Option<LetterSolver>,
+    /// Why a question was left open, if one was. Its answer means nothing then.
+    pub undecided: Option<Stop>,
 }
 
 struct LetterSolver {
     letters: Letters,
     encoder: Encoder,
-    cnf: Cnf,
+    cnf: ArithmeticSolver,
 }
 
 /// The literals of the leaves of one guard.
@@ -39,16 +43,20 @@ fn variable_limit(conditions: usize) -> usize {
 
 impl<'a> Oracle<'a> {
     pub fn new(spec: &'a Spec) -> Self {
-        Oracle { spec, solver: None }
+        Oracle {
+            spec,
+            solver: None,
+            undecided: None,
+        }
     }
 }
 
 impl LetterSolver {
     fn new(letters: Letters) -> Self {
         LetterSolver {
+            encoder: letters.new_encoder(),
+            cnf: letters.new_solver(&Context::default()),
             letters,
-            encoder: Encoder::default(),
-            cnf: Cnf::new(&Context::default()),
         }
     }
 
@@ -62,10 +70,16 @@ impl LetterSolver {
             .conditions
             .iter()
             .map(|&(position, _)| conditions[position]);
-        let input_value = |input| self.encoder.value(input, &self.cnf);
+
         let variables = spec.expressions.variables(formulas).into_iter();
         let letter = variables
-            .map(|variable| (variable, self.letters.value(variable, input_value)))
+            .map(|variable| {
+                (
+                    variable,
+                    self.letters
+                        .decode_value(variable, &self.encoder, &self.cnf),
+                )
+            })
             .collect();
 
         let mut clocks = BTreeMap::new();
@@ -102,7 +116,7 @@ impl Alphabet for Oracle<'_> {
                 spec,
                 conditions,
                 Past::new(),
-                &Precision::default(),
+                Encoding::ExactWithLatches,
             )),
             Some(old) if old.cnf.variable_count() > variable_limit(conditions.len()) => {
                 LetterSolver::new(old.letters)
@@ -137,10 +151,14 @@ impl Alphabet for Oracle<'_> {
                 solver.cnf.add_clause(&[!stronger, weaker]);
             }
         }
-        let is_satisfiable = solver
-            .cnf
-            .is_satisfiable(&[guard])
-            .expect("nothing can interrupt this solver");
-        is_satisfiable.then(|| solver.decode_example(spec, conditions, &leaves))
+        match solver.cnf.is_satisfiable(&[guard]) {
+            Ok(is_satisfiable) => {
+                is_satisfiable.then(|| solver.decode_example(spec, conditions, &leaves))
+            }
+            Err(stop) => {
+                self.undecided = Some(stop);
+                None
+            }
+        }
     }
 }

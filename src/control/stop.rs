@@ -30,10 +30,19 @@ pub enum Limit {
     Successors,
     /// This comparison has too many values for the explicit engine to try them all.
     Comparison(String),
-    /// A dead end was found that exists only at the end of a number's assumed range.
+    /// No longer reported, since no verdict rests on an assumed range.
     AssumedRange,
-    /// Arithmetic on `prev` of a number with no declared range needs a case for each value.
+    /// An export needs a case for each value of a `prev` that has no declared range.
     UnrangedPast,
+    /// This comparison multiplies or divides signals, and neither a solution nor a proof was found.
+    Nonlinear(String),
+    /// This comparison is over unbounded integers, and neither a solution nor a proof was found.
+    Integers(String),
+    /// This comparison computes with `prev`, and neither a trace nor an invariant was found.
+    Recurrence(String),
+    /// A number must keep changing for longer than this many ticks, which is all that a trace may
+    /// spell out.
+    TraceLength(u64),
 }
 
 /// An error in reqsat itself. No verdict is given where one has shown.

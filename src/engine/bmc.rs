@@ -7,9 +7,11 @@ use itertools::Itertools;
 use super::AbstractTrace;
 use crate::circuit::Encoder;
 use crate::control::Stop;
+use crate::linear::Constraint;
 use crate::logic::{Bits, Gates, Lit};
-use crate::model::{GuardId, MachineId, Model, Registers};
-use crate::sat::{Cnf, Context, Literal};
+use crate::model::{MachineId, Model, Region, Registers};
+use crate::sat::{Context, Literal};
+use crate::smt::ArithmeticSolver;
 
 /// One tick: its letter, and whether each machine is free of violations up to and including it.
 struct TimeFrame {
@@ -21,7 +23,7 @@ struct TimeFrame {
 pub struct Unrolling<'a> {
     model: &'a Model<'a>,
     machines: Vec<MachineId>,
-    pub cnf: Cnf,
+    pub cnf: ArithmeticSolver,
     /// The state after each number of ticks.
     states: Vec<Vec<Registers<Literal>>>,
     frames: Vec<TimeFrame>,
@@ -36,7 +38,7 @@ impl<'a> Unrolling<'a> {
         Unrolling {
             model,
             machines: machines.to_vec(),
-            cnf: Cnf::new(context),
+            cnf: model.letters.new_solver(context),
             states: vec![initial.collect()],
             frames: Vec::new(),
         }
@@ -51,9 +53,17 @@ impl<'a> Unrolling<'a> {
     fn add_frame(&mut self) {
         let graph = &self.model.letters.graph;
         let mut frame = TimeFrame {
-            letter: Encoder::default(),
+            letter: Encoder::new(&self.model.letters.quantities, self.frames.len() as u32),
             is_safe: Vec::new(),
         };
+        if let Some(before) = self.frames.last_mut() {
+            for delay in self.model.delays_among(&self.machines) {
+                frame.letter.bind(
+                    delay.earlier,
+                    before.letter.encode_quantity(delay.fresher, &mut self.cnf),
+                );
+            }
+        }
         let mut next_state = Vec::new();
         for (position, registers) in self.states[self.frames.len()].iter().enumerate() {
             let machine = &self.model.machines[self.machines[position]];
@@ -106,22 +116,44 @@ impl<'a> Unrolling<'a> {
         )
     }
 
-    /// That after `depth` ticks the state satisfies all the guards of one of the lists.
+    /// That after `depth` ticks the state is in one of some regions.
     ///
-    /// Given every set of guards whose obligations no letter meets, this is `AX error`: exact, and
+    /// Given every region whose obligations no letter meets, this is `AX error`: exact, and
     /// with no mention of the next letter. Given each guard of one machine under which some letter
     /// fails it, it is `EX error`.
-    pub fn encode_guards(&mut self, depth: usize, alternatives: &[Vec<GuardId>]) -> Literal {
+    pub fn encode_regions(&mut self, depth: usize, alternatives: &[Region]) -> Literal {
         let model = self.model;
         let mut disjuncts = Vec::new();
-        for guards in alternatives {
+        for Region { guards, past } in alternatives {
             let guards = guards.iter().map(|&id| model.guards[id]);
-            let conjuncts = guards
+            let mut conjuncts = guards
                 .map(|guard| self.encode_state_formula(depth, guard.machine, guard.formula))
                 .collect_vec();
+            conjuncts.extend(
+                past.iter()
+                    .map(|constraint| self.encode_past(depth, constraint)),
+            );
             disjuncts.push(self.cnf.all(&conjuncts));
         }
         self.cnf.any(&disjuncts)
+    }
+
+    /// That a tick has passed, and what the delays hold after `depth` ticks meets a constraint.
+    fn encode_past(&mut self, depth: usize, constraint: &Constraint) -> Literal {
+        self.unroll_to(depth);
+        let Some(last) = depth.checked_sub(1) else {
+            return Literal::FALSE;
+        };
+        let fresher = |var| {
+            self.model
+                .delay_read_by(var)
+                .expect("a region speaks of delays")
+                .fresher
+                .into()
+        };
+        self.frames[last]
+            .letter
+            .encode_constraint(&constraint.substitute(fresher), &mut self.cnf)
     }
 
     /// That after `depth` ticks success is certain on the next tick, and not yet reached.
@@ -173,6 +205,18 @@ impl<'a> Unrolling<'a> {
                 let is_same = registers.encode_state(monitor, state, &mut self.cnf);
                 self.cnf.add_clause(&[is_same]);
             }
+            for (id, number) in &step.stored {
+                let stored = self
+                    .model
+                    .delay_of(*id)
+                    .expect("only a delay stores a number")
+                    .fresher;
+                let is_same =
+                    self.frames[depth - 1]
+                        .letter
+                        .encode_value(stored, number, &mut self.cnf);
+                self.cnf.add_clause(&[is_same]);
+            }
         }
         let is_safe = self.encode_safety(depth, None);
         Ok(self
@@ -190,6 +234,7 @@ impl<'a> Unrolling<'a> {
             trace.push(self.model, 1, |lit| {
                 graph.translate(lit, &mut Bits, input_value)
             });
+            trace.store_numbers(self.model, |var| frame.letter.number(var, &self.cnf));
         }
         trace
     }

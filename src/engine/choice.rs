@@ -35,6 +35,9 @@ const ONE_MACHINE: Budget = Budget::new(2_000);
 /// Up to this many requirements with a state are searched all at once, as refinement would save
 /// nothing.
 const FEW_MACHINES: usize = 3;
+/// The share of the one engine that tracks what delays hold. It joins any choice of engines.
+const LINEAR_SHARE: u64 = 6;
+
 /// How many forward searches are kept: about those of the latest two goals.
 const KEPT_SEARCHES: usize = 8;
 
@@ -126,7 +129,14 @@ impl<'a> Engines<'a> {
         concretiser: &'a Concretiser<'a>,
         context: &'a Context,
     ) -> Self {
-        let strategies = engine.list_strategies(steps);
+        let mut strategies = engine.list_strategies(steps);
+        if !concretiser.model.delays.is_empty() {
+            strategies.push(Strategy {
+                method: Method::Linear(steps),
+                abstraction: Abstraction::Narrow,
+                share: LINEAR_SHARE,
+            });
+        }
         Engines {
             concretiser,
             context,
@@ -161,7 +171,9 @@ impl<'a> Engines<'a> {
         budget: &mut Budget,
     ) -> Result<Option<SafetyProof>, Stop> {
         let favourite = self.take_favourite();
-        if self.model().count_with_state(machines) > FEW_MACHINES {
+        // Only a simulation shows that a trace which takes no heed of delays is a real one.
+        let has_delays = !self.model().delays_among(machines).is_empty();
+        if has_delays || self.model().count_with_state(machines) > FEW_MACHINES {
             let own = self.model().machines_of(goal);
             let start =
                 |strategy| start_localisation(strategy, goal, &own, Wanted::Goal).among(machines);
@@ -193,8 +205,12 @@ impl<'a> Engines<'a> {
         })
     }
 
-    /// A search of all states of some machines for a dead end, if an engine here searches forwards.
+    /// A search of all states of some machines for a dead end, if an engine here searches forwards
+    /// and its proof could be checked.
     pub fn start_exhaustive_search(&self, machines: &[MachineId]) -> Option<GoalSearch<'a>> {
+        if self.model().reads_arithmetic(machines) {
+            return None;
+        }
         self.start_dead_end_search(machines, |method| {
             matches!(method, Method::Zones(_) | Method::Explicit)
         })
@@ -325,6 +341,7 @@ impl<'a> Engines<'a> {
                 self.invariants.truncate(KEPT_INVARIANTS - 1);
                 self.invariants.push_front(Rc::new(invariant.clone()));
             }
+            SafetyProof::Linear(_) => {}
             SafetyProof::States(set) => {
                 self.state_sets
                     .retain(|known| known.machines != set.machines);

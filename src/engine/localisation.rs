@@ -143,6 +143,9 @@ impl<'a> Resumable<'a> for Localisation<'a> {
         }
         loop {
             let trace = match self.search.resume(engines, budget)? {
+                Reachability::Reachable(_) if self.search.is_approximate => {
+                    return Err(model.blame_recurrence(&self.search.machines).into());
+                }
                 Reachability::Reachable(trace) => trace,
                 Reachability::Unreachable(proof) => return Ok(Reachability::Unreachable(proof)),
             };
@@ -162,7 +165,11 @@ impl<'a> Resumable<'a> for Localisation<'a> {
                 Concretisation::Feasible(trace) => return Ok(Reachability::Reachable(trace)),
                 Concretisation::Spurious(blamed) => {
                     self.rounds += 1;
-                    self.choose_abstraction(engines, blamed.refine(model, &trace.machines), budget);
+                    self.choose_abstraction(
+                        engines,
+                        blamed.refine(model, &trace.machines)?,
+                        budget,
+                    );
                 }
             }
         }

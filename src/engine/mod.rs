@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `mus` | Which state guards have obligations that no letter meets? |
 //! | `ic3`, `zones`, `bmc` | Can these few machines reach a goal? |
+//! | `linear` | The same, where they remember numbers |
 //! | `explicit` | The same, and CTL, by enumerating states |
 //! | `concretise` | Can all other machines go along with their trace? |
 //! | `localisation` | Can the whole set reach a goal? It asks the questions above in turn. |
@@ -15,6 +16,7 @@ mod concretise;
 pub mod explicit;
 mod forward;
 mod ic3;
+mod linear;
 mod localisation;
 pub mod mus;
 mod portfolio;

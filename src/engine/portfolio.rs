@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use super::localisation::Abstraction;
 use super::search::Method;
 use super::{Engines, Reachability};
-use crate::control::{Budget, Stop};
+use crate::control::{Budget, Limit, Stop};
 
 /// The turn of a share of 1, in units of work. It is short against what a user notices, and long
 /// against a switch.
@@ -54,6 +54,8 @@ struct Entry<Search> {
 pub struct Portfolio<Search> {
     /// In the order of their turns.
     entries: VecDeque<Entry<Search>>,
+    /// That of the search that tracks delays, which says more than any other.
+    limit: Option<Limit>,
 }
 
 impl<Search> Portfolio<Search> {
@@ -79,7 +81,10 @@ impl<Search> Portfolio<Search> {
                 _ => entries.push_back(entry),
             }
         }
-        Portfolio { entries }
+        Portfolio {
+            entries,
+            limit: None,
+        }
     }
 
     /// Who had the latest turn, and so found the answer if there is one, and all the work that it
@@ -92,7 +97,7 @@ impl<Search> Portfolio<Search> {
 impl<'a, Search: Resumable<'a>> Resumable<'a> for Portfolio<Search> {
     type Trace = Search::Trace;
 
-    /// A search that meets a limit drops out. If it is the last, that limit is the portfolio's.
+    /// A search that meets a limit drops out. If it is the last, the portfolio has met a limit.
     fn resume(
         &mut self,
         engines: &mut Engines<'a>,
@@ -111,7 +116,16 @@ impl<'a, Search: Resumable<'a>> Resumable<'a> for Portfolio<Search> {
             budget.spend(work);
             match answer {
                 Err(Stop::OutOfBudget) => self.entries.rotate_left(1),
-                Err(Stop::Limit(_)) if !is_last => drop(self.entries.pop_front()),
+                Err(Stop::Limit(limit)) => {
+                    let is_main = matches!(entry.strategy.method, Method::Linear(_));
+                    if is_last {
+                        return Err(self.limit.take().unwrap_or(limit).into());
+                    }
+                    if is_main {
+                        self.limit = Some(limit);
+                    }
+                    self.entries.pop_front();
+                }
                 answer => return answer,
             }
         }

@@ -7,10 +7,11 @@ use super::concretise::RandomWalk;
 use super::explicit::{ExplicitSearch, Setup};
 use super::forward::{Cursor, MOST_BRANCHING, SharedSearch};
 use super::ic3::{Ic3, ReusedFrames};
+use super::linear::LinearIc3;
 use super::portfolio::Resumable;
 use super::zones::ZoneSearch;
 use super::{AbstractTrace, Engines, Query, Reachability};
-use crate::control::{Budget, Stop};
+use crate::control::{Budget, Limit, Stop};
 use crate::evidence::InductiveInvariant;
 use crate::model::{Goal, MachineId, Steps};
 
@@ -26,6 +27,8 @@ pub enum Method {
     Ic3(Steps),
     Zones(Steps),
     Explicit,
+    /// IC3 over linear arithmetic, which alone tracks what delays hold. Without one it is `Ic3`.
+    Linear(Steps),
     /// It can only find a trace.
     RandomWalk,
 }
@@ -43,6 +46,7 @@ enum Progress<'a> {
     /// With what IC3 has learnt of fewer machines.
     Unstarted(ReusedFrames),
     Ic3(Box<Ic3<'a>>),
+    Linear(Box<LinearIc3<'a>>),
     Walk(Box<RandomWalk<'a>>),
     Forward(Rc<RefCell<SharedSearch<'a>>>, Cursor),
 }
@@ -50,6 +54,8 @@ enum Progress<'a> {
 pub struct Search<'a> {
     pub method: Method,
     pub goal: Goal,
+    /// Whether its goal includes more than was asked for, so that only a proof is an answer.
+    pub is_approximate: bool,
     /// In order. They include those of the goal.
     pub machines: Vec<MachineId>,
     /// What starting costs, once that has been worked out.
@@ -60,9 +66,17 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// It does nothing until it is resumed.
     pub fn new(method: Method, goal: Goal, machines: Vec<MachineId>) -> Self {
+        let is_approximate =
+            matches!(goal, Goal::Region(_)) && !matches!(method, Method::Linear(_));
+        let goal = if is_approximate {
+            goal.without_past()
+        } else {
+            goal
+        };
         Search {
             method,
             goal,
+            is_approximate,
             machines,
             setup_cost: None,
             progress: Progress::Unstarted(ReusedFrames::default()),
@@ -146,16 +160,32 @@ impl<'a> Resumable<'a> for Search<'a> {
         engines: &mut Engines<'a>,
         budget: &mut Budget,
     ) -> Result<Reachability<AbstractTrace>, Stop> {
+        let model = engines.model();
         loop {
+            let has_delays = || !model.delays_among(&self.machines).is_empty();
             self.progress = match (&mut self.progress, self.method) {
                 (Progress::Ic3(ic3), _) => return ic3.resume(budget),
+                (Progress::Linear(ic3), _) => return ic3.resume(budget),
                 (Progress::Walk(walk), _) => {
                     return walk.resume(budget).map(Reachability::Reachable);
                 }
                 (Progress::Forward(shared, cursor), _) => {
                     return shared.borrow_mut().resume(&self.goal, cursor, budget);
                 }
-                (Progress::Unstarted(frames), Method::Ic3(steps)) => {
+                (Progress::Unstarted(_), Method::Linear(_)) if has_delays() => {
+                    budget.check()?;
+                    Progress::Linear(Box::new(LinearIc3::new(self.query(engines, Steps::Ticks))))
+                }
+                // Its tables would be made without regard to the budget.
+                (Progress::Unstarted(_), Method::Explicit)
+                    if model.reads_arithmetic(&self.machines) =>
+                {
+                    return Err(Limit::LetterClasses.into());
+                }
+                (Progress::Unstarted(_), Method::RandomWalk) if has_delays() => {
+                    return Err(model.blame_recurrence(&self.machines).into());
+                }
+                (Progress::Unstarted(frames), Method::Ic3(steps) | Method::Linear(steps)) => {
                     budget.check()?;
                     let frames = std::mem::take(frames);
                     let mut ic3 = Box::new(Ic3::new(self.query(engines, steps)));

@@ -3,16 +3,20 @@
 use itertools::Itertools;
 
 use crate::circuit::Assignment;
+use crate::control::Limit;
+use crate::linear::Var;
 use crate::logic::{Bits, Lit, Translation};
 use crate::model::{MachineId, Model};
 use crate::monitor::{Move, State};
-use crate::spec::{Ticks, Trace};
+use crate::spec::{Number, Ticks, Trace};
 
 /// Some ticks, on each of which every machine of the trace makes the same move.
 #[derive(Clone, Debug)]
 pub struct AbstractStep {
     pub ticks: Ticks,
     pub moves: Vec<Move>,
+    /// What each delay is to store, if the engine tracks that.
+    pub stored: Vec<(MachineId, Number)>,
 }
 
 /// The moves of some machines. If it answers a query, the goal holds at its end or on the next
@@ -61,7 +65,21 @@ impl AbstractTrace {
             state.advance(step, ticks);
             moves.push(step);
         }
-        self.steps.push(AbstractStep { ticks, moves });
+        self.steps.push(AbstractStep {
+            ticks,
+            moves,
+            stored: Vec::new(),
+        });
+    }
+
+    /// Notes what the delays store on the last step, whose letter gives each quantity its `value`.
+    pub fn store_numbers(&mut self, model: &Model<'_>, value: impl Fn(Var) -> Number) {
+        let delays = model.delays_among(&self.machines).into_iter();
+        if let Some(step) = self.steps.last_mut() {
+            step.stored = delays
+                .map(|delay| (delay.machine, value(delay.fresher)))
+                .collect();
+        }
     }
 
     /// What some machines make of a trace whose values lie in the model's domains.
@@ -77,7 +95,8 @@ impl AbstractTrace {
             .collect_vec();
         let inputs = model.letters.graph.support(&conditions).into_iter();
         let variables = inputs
-            .map(|input| model.letters.owner(input))
+            .flat_map(|input| model.letters.variables_of(input))
+            .copied()
             .unique()
             .collect_vec();
         let mut projection = AbstractTrace::new(model, machines);
@@ -89,7 +108,9 @@ impl AbstractTrace {
                     .letters
                     .assign(&mut assignment, variable, &letter[variable.signal]);
             }
+            assignment.settle(&model.letters.quantities);
             projection.push_letter(model, 1, &assignment);
+            projection.store_numbers(model, |var| assignment.number(var).clone());
         }
         projection
     }
@@ -103,4 +124,30 @@ impl AbstractTrace {
             })
         });
     }
+}
+
+/// A trace has a letter for each tick on which a number changes, and at most this many.
+pub const MOST_CHANGES: u64 = 200_000;
+
+/// A number in a trace has at most this many bits. One that is scaled on each tick gains some on
+/// each.
+const MOST_BITS: u64 = 8_000;
+
+/// Fails if a trace of this many letters, whose latest is given, has grown too long to spell out, or
+/// a number that some machines remember too precise.
+pub fn check_growth(
+    model: &Model<'_>,
+    machines: impl Iterator<Item = MachineId>,
+    letters: usize,
+    latest: &Assignment,
+) -> Result<(), Limit> {
+    for delay in machines.filter_map(|machine| model.delay_of(machine)) {
+        let stored = latest.number(delay.fresher);
+        if stored.bits() > MOST_BITS {
+            return Err(model.blame_recurrence(&[delay.machine]));
+        } else if letters as u64 > MOST_CHANGES && stored != latest.number(delay.earlier) {
+            return Err(Limit::TraceLength(MOST_CHANGES));
+        }
+    }
+    Ok(())
 }

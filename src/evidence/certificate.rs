@@ -12,14 +12,17 @@
 //! too. What is left at the end is met by one letter all at once. Read backwards, the steps build a
 //! letter for any reachable state.
 //!
+//! The numbers that delays hold are part of the state, and no case may set them. So the last
+//! letter is only for obligations that do not read them, and a safety proof may be of a region.
+//!
 //! A set of states may also show that its machines have no dead end at all. A component of the
 //! obligations that lies within those machines then needs no Skolem function.
 
 use std::sync::Arc;
 
-use super::{PartialLetter, SkolemCase};
+use super::{FixedLetter, PartialLetter, SkolemCase};
 use crate::model::symbolic::{Bound, Control};
-use crate::model::{Fact, Goal, MachineId, ObligationId};
+use crate::model::{Fact, Goal, MachineId, ObligationId, StateCube};
 use crate::spec::Ticks;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,13 +40,15 @@ pub struct DeadEndFreedom {
     pub invariants: Vec<InductiveInvariant>,
     /// Each goal is a [`Goal::Guards`] or a [`Goal::DeadEnd`].
     pub state_sets: Vec<StateSet>,
+    /// Each has a [`Goal::Guards`] or a [`Goal::Region`].
+    pub linear_invariants: Vec<LinearInvariant>,
     pub pure_literals: PartialLetter,
     /// Meets all that is active on the first tick, in each component that reads a `prev`. The
     /// obligations that are active on no other tick need no step then.
-    pub first_letter: Option<PartialLetter>,
+    pub first_letter: Option<FixedLetter>,
     pub steps: Vec<EliminationStep>,
-    /// Meets all obligations that no step removes. Bits that it does not name are off.
-    pub last_letter: PartialLetter,
+    /// Meets all obligations that no step removes.
+    pub last_letter: FixedLetter,
 }
 
 /// Removes one obligation, given those that later steps or the last letter take care of.
@@ -59,6 +64,7 @@ pub enum SafetyProof {
     Clauses(InductiveInvariant),
     /// With one goal.
     States(StateSet),
+    Linear(LinearInvariant),
 }
 
 /// An inductive invariant, as IC3 finds it.
@@ -69,6 +75,16 @@ pub struct InductiveInvariant {
     pub machines: Vec<MachineId>,
     /// No reachable state has all the facts of any one of these.
     pub blocked_cubes: Vec<Vec<Fact>>,
+}
+
+/// An inductive invariant that speaks of the numbers that delays hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LinearInvariant {
+    pub goal: Goal,
+    /// In order.
+    pub machines: Vec<MachineId>,
+    /// No reachable state is in any of these.
+    pub blocked_cubes: Vec<StateCube>,
 }
 
 /// An inductive invariant, as a forward search finds it: states that include the initial one, that
@@ -106,6 +122,7 @@ impl SafetyProof {
         match self {
             SafetyProof::Clauses(invariant) => std::slice::from_ref(&invariant.goal),
             SafetyProof::States(set) => &set.goals,
+            SafetyProof::Linear(invariant) => std::slice::from_ref(&invariant.goal),
         }
     }
 
@@ -113,6 +130,7 @@ impl SafetyProof {
         match self {
             SafetyProof::Clauses(invariant) => &invariant.machines,
             SafetyProof::States(set) => &set.machines,
+            SafetyProof::Linear(invariant) => &invariant.machines,
         }
     }
 }
@@ -122,6 +140,7 @@ impl DeadEndFreedom {
     pub fn add_safety_proof(&mut self, proof: SafetyProof) {
         match proof {
             SafetyProof::Clauses(invariant) => self.invariants.push(invariant),
+            SafetyProof::Linear(invariant) => self.linear_invariants.push(invariant),
             SafetyProof::States(set) => match self
                 .state_sets
                 .iter_mut()

@@ -1,17 +1,16 @@
 //! Whether the interpreter stands at a dead end, and which requirements make it one.
 //!
 //! The past is known by now, so it enters as constants and the next letter gets values of its own.
-//! A dead end that only the search's fixed range produced, such as `x > prev(x)` at the top of that
-//! range, is therefore not confirmed.
 
 use itertools::Itertools;
 
-use crate::circuit::{Encoder, Letters};
+use crate::circuit::{Encoding, Letters};
 use crate::control::Stop;
 use crate::logic::Gates;
 use crate::model::Model;
 use crate::monitor::{Interpreter, Leaf};
-use crate::sat::{Cnf, Context};
+use crate::sat::Context;
+use crate::smt::ArithmeticSolver;
 use crate::spec::RequirementId;
 
 /// A minimal set of the `suspects`, which are in order, that allows no next letter. `None` if they
@@ -41,10 +40,10 @@ pub fn find_conflict(
         spec,
         &formulas,
         interpreter.past(),
-        &model.letters.domains.precision,
+        Encoding::ExactWithLatches,
     );
-    let mut cnf = Cnf::new(context);
-    let mut encoder = Encoder::default();
+    let mut cnf = letters.new_solver(&context.checking_lemmas());
+    let mut encoder = letters.new_encoder();
 
     // Only before the first tick is there no past, and then `prev(x)` is `x`.
     for (earlier, fresher) in letters.delays() {
@@ -53,10 +52,15 @@ pub fn find_conflict(
         let alike = cnf.iff(earlier, fresher);
         cnf.add_clause(&[alike]);
     }
+    for (earlier, _) in letters.quantities.delays() {
+        let alike = encoder.encode(&letters.graph, letters.is_unchanged(earlier), &mut cnf);
+        cnf.add_clause(&[alike]);
+    }
+
     let mut demands = Vec::new();
     for run in &runs {
         let instance = &monitors[run.requirement];
-        let encode_leaf = |cnf: &mut Cnf, leaf| match leaf {
+        let encode_leaf = |cnf: &mut ArithmeticSolver, leaf| match leaf {
             Leaf::Condition(position) => {
                 let lit = letters.encode_formula(instance.conditions[position], &spec.expressions);
                 encoder.encode(&letters.graph, lit, cnf)

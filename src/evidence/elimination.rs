@@ -7,14 +7,17 @@
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::{EitherOrBoth, Itertools};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Residual, SkolemCase};
 use crate::circuit::{Encoder, Input};
 use crate::control::Stop;
+use crate::linear::{Constraint, Linear, Operation, Var};
 use crate::logic::{Gates, Translation};
-use crate::model::{GuardId, ObligationId, Role};
-use crate::sat::{Cnf, Context, Literal};
+use crate::model::{GuardId, ObligationId, Region, Role};
+use crate::sat::{Context, Literal};
+use crate::smt::ArithmeticSolver;
+use crate::spec::Number;
 
 /// Whether invariants are always active, or may be left out like any other requirement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,8 +29,12 @@ pub enum Invariants {
 pub struct EliminationQuery<'a> {
     residual: &'a Residual<'a>,
     invariants: Invariants,
-    pub cnf: Cnf,
+    pub cnf: ArithmeticSolver,
     letter: Encoder,
+    /// The latest instance of variables that is in use. The letter has the first.
+    instance: u32,
+    /// The positions of the regions that are excluded already.
+    excluded_regions: FxHashSet<usize>,
     /// Whether each state guard so far is active.
     pub guards: IndexMap<GuardId, Literal, FxBuildHasher>,
     /// The obligation being eliminated, and then those that the cases touch.
@@ -45,8 +52,10 @@ impl<'a> EliminationQuery<'a> {
         let mut query = EliminationQuery {
             residual,
             invariants,
-            cnf: Cnf::new(context),
-            letter: Encoder::default(),
+            cnf: residual.model.letters.new_solver(context),
+            letter: residual.model.letters.new_encoder(),
+            instance: 0,
+            excluded_regions: FxHashSet::default(),
             guards: IndexMap::default(),
             obligations: IndexSet::from_iter([obligation]),
         };
@@ -89,7 +98,14 @@ impl<'a> EliminationQuery<'a> {
         let new_bits = case.apply(letters, &mut self.cnf, |cnf, input| {
             self.letter.encode_input(input, cnf)
         });
+        let new_numbers = self.assign_numbers(case);
+        let quantities = &letters.quantities;
         let changed = new_bits.keys().map(|&input| letters.owner(input)).dedup();
+        let changed = changed.chain(
+            new_numbers
+                .keys()
+                .filter_map(|&var| quantities.variable_of(var)),
+        );
         let touched = changed
             .flat_map(|variable| residual.readers_of(variable))
             .copied();
@@ -105,16 +121,33 @@ impl<'a> EliminationQuery<'a> {
             touched.filter(|&obligation| !is_about_other_past(obligation) && remains(obligation));
 
         let mut substituted = Translation::default();
-        let mut failures = Vec::new();
+        let mut changed_letter = Encoder::new(quantities, self.take_instance());
+        let ranges = new_numbers
+            .iter()
+            .flat_map(|(&var, term)| quantities.range_of(var, term));
+        let mut failures = ranges
+            .map(|bound| !self.cnf.encode_constraint(&bound))
+            .collect_vec();
         for obligation in [self.obligations[0]].into_iter().chain(touched).unique() {
             let is_active = self.encode_guard(obligation);
             let was_met = self.encode_demand(obligation);
             if self.obligations.insert(obligation) {
                 self.cnf.add_clause(&[!is_active, was_met]);
             }
-            let new_bit = |cnf: &mut Cnf, input| match new_bits.get(&input) {
+            let new_bit = |cnf: &mut ArithmeticSolver, input| match new_bits.get(&input) {
                 Some(&bit) => bit,
-                None => self.letter.encode_input(input, cnf),
+                None if letters.is_bit(input) => self.letter.encode_input(input, cnf),
+                None => {
+                    for var in letters
+                        .variables_of(input)
+                        .iter()
+                        .filter_map(|&it| quantities.var_of(it))
+                    {
+                        let old = self.letter.encode_quantity(var, cnf);
+                        changed_letter.bind(var, new_numbers.get(&var).cloned().unwrap_or(old));
+                    }
+                    changed_letter.encode_input(input, cnf)
+                }
             };
             let is_met = substituted.translate(
                 &residual.graph,
@@ -125,6 +158,58 @@ impl<'a> EliminationQuery<'a> {
             failures.push(self.cnf.and(is_active, !is_met));
         }
         self.cnf.add_clause(&failures);
+    }
+
+    fn take_instance(&mut self) -> u32 {
+        self.instance += 1;
+        self.instance
+    }
+
+    /// The solver's term for each quantity that a case assigns.
+    fn assign_numbers(&mut self, case: &SkolemCase) -> IndexMap<Var, Linear, FxBuildHasher> {
+        let instance = self.take_instance();
+        let mut new: IndexMap<Var, Linear, FxBuildHasher> = IndexMap::default();
+        for ((var, term), index) in case.numbers.iter().zip(0..) {
+            let mut term = term.substitute(|read| match new.get(&read) {
+                Some(assigned) => assigned.clone(),
+                None => self.letter.encode_quantity(read, &mut self.cnf),
+            });
+            if var.is_integer() {
+                let source = self.residual.model.letters.quantities.source_of(*var);
+                let name = Var {
+                    instance,
+                    index,
+                    ..*var
+                };
+                term = self.cnf.apply(
+                    Operation::Quotient,
+                    [term, Number::ONE.into()],
+                    name,
+                    &source,
+                );
+            }
+            new.insert(*var, term);
+        }
+        new
+    }
+
+    /// Drops the counterexamples in those `regions` that the query has all guards and numbers of.
+    /// The list may only grow between calls.
+    pub fn exclude_regions(&mut self, regions: &[Region]) {
+        for (position, Region { guards, past }) in regions.iter().enumerate() {
+            let mut variables = past.iter().flat_map(Constraint::variables);
+            if guards.iter().all(|guard| self.guards.contains_key(guard))
+                && variables.all(|var| self.letter.signals().contains(&var))
+                && self.excluded_regions.insert(position)
+            {
+                let mut clause = guards.iter().map(|guard| !self.guards[guard]).collect_vec();
+                clause.extend(
+                    past.iter()
+                        .map(|it| !self.letter.encode_constraint(it, &mut self.cnf)),
+                );
+                self.cnf.add_clause(&clause);
+            }
+        }
     }
 
     /// The active guards of a counterexample. `find_excluded` is shown each set of guards first,
@@ -154,6 +239,11 @@ impl<'a> EliminationQuery<'a> {
     /// A bit of the latest counterexample's letter.
     pub fn letter_bit(&self, input: Input) -> bool {
         self.letter.value(input, &self.cnf)
+    }
+
+    /// A quantity of the latest counterexample's letter.
+    pub fn letter_number(&self, var: Var) -> Number {
+        self.letter.number(var, &self.cnf)
     }
 }
 

@@ -46,6 +46,12 @@ pub enum Fault {
     FirstLetter,
     /// The last letter fails an obligation that no step removes.
     LastLetter,
+    /// It names a number that the letter lacks, or gives one a value that it cannot be given.
+    UnknownNumber,
+    /// A lemma of arithmetic is false.
+    FalseLemma,
+    /// It rested on an assumed range, and without that the requirements are inconsistent.
+    Refuted,
 }
 
 /// A part of a certificate, by its position among those of its kind, counted from 0.
@@ -58,6 +64,10 @@ pub enum ProofPart {
     StateSet(usize),
     /// An elimination step.
     Step(usize),
+    /// An inductive invariant about remembered numbers.
+    LinearInvariant(usize),
+    /// A lemma of arithmetic.
+    Lemma(usize),
 }
 
 /// The first fault of a certificate.
@@ -134,6 +144,10 @@ impl fmt::Display for InvalidProof {
             Some(ProofPart::Step(position)) => {
                 write!(formatter, "elimination step {}: ", position + 1)?
             }
+            Some(ProofPart::LinearInvariant(position)) => {
+                write!(formatter, "linear invariant {}: ", position + 1)?
+            }
+            Some(ProofPart::Lemma(position)) => write!(formatter, "lemma {}: ", position + 1)?,
             None => {}
         }
         formatter.write_str(match self.fault {
@@ -158,6 +172,11 @@ impl fmt::Display for InvalidProof {
             Fault::MissingCase => "it has no case for a state that no invariant excludes",
             Fault::FirstLetter => "its first letter does not meet all that the first tick asks",
             Fault::LastLetter => "its last letter does not meet all that is left",
+            Fault::UnknownNumber => "it names a number that the letter lacks, or cannot set",
+            Fault::FalseLemma => "its constraints do not add up to a contradiction",
+            Fault::Refuted => {
+                "it rested on an assumed range of numbers, and the requirements are inconsistent"
+            }
         })
     }
 }

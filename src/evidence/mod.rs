@@ -5,6 +5,7 @@ mod dead_end;
 mod elimination;
 mod fault;
 mod residual;
+mod safety;
 mod saved;
 mod skolem;
 mod state_set;
@@ -12,14 +13,15 @@ mod verify;
 mod witness;
 
 pub use certificate::{
-    Certificate, DeadEndFreedom, EliminationStep, InductiveInvariant, SafetyProof, StateSet,
-    StatesAt,
+    Certificate, DeadEndFreedom, EliminationStep, InductiveInvariant, LinearInvariant, SafetyProof,
+    StateSet, StatesAt,
 };
 pub use dead_end::find_conflict;
 pub use elimination::{EliminationQuery, Invariants};
 pub use fault::{Fault, InvalidProof, ProofError, ProofPart};
 pub use residual::Residual;
+pub use safety::{includes_all, verify_safety};
 pub use saved::{OpenError, fingerprint};
-pub use skolem::{PartialLetter, Shift, SkolemCase};
-pub use verify::{Verified, includes_all, verify_certificate, verify_safety};
+pub use skolem::{FixedLetter, PartialLetter, Shift, SkolemCase};
+pub use verify::{Arithmetic, Verified, recheck_certificate, verify_certificate};
 pub use witness::{Outcome, Witness, achieves_goal, replay};

@@ -69,7 +69,8 @@ impl<'a> Residual<'a> {
     fn insert(&mut self, obligation: ObligationId, formula: Lit) {
         let inputs = self.graph.support(&[formula]).into_iter();
         let variables = inputs
-            .map(|input| self.model.letters.owner(input))
+            .flat_map(|input| self.model.letters.variables_of(input))
+            .copied()
             .sorted_unstable()
             .dedup()
             .collect_vec();
@@ -85,7 +86,7 @@ impl<'a> Residual<'a> {
                     .into_iter()
                     .filter_map(as_literal),
             );
-            premise.retain(|&(input, _)| self.model.letters.owner(input).lag > 0);
+            premise.retain(|&(input, _)| self.model.latch_read_by(input).is_some());
             premise.sort_unstable();
         }
         self.demands.insert(
@@ -114,6 +115,13 @@ impl<'a> Residual<'a> {
         self.demands
             .get(&obligation)
             .map_or(&[], |demand| &demand.variables)
+    }
+
+    /// Whether an obligation still reads a number that a delay holds.
+    pub fn reads_delay(&self, obligation: ObligationId) -> bool {
+        let quantities = &self.model.letters.quantities;
+        let mut variables = self.variables_of(obligation).iter();
+        variables.any(|&variable| variable.lag > 0 && quantities.var_of(variable).is_some())
     }
 
     /// Bits of the past without which an obligation is met, in order.

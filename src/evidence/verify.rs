@@ -1,34 +1,60 @@
 //! Checks a certificate, one tick at a time.
 //!
 //! The checker looks for no invariant and no Skolem function, but it builds its queries with the
-//! same encoders as the engines.
+//! same encoders as the engines. It does no arithmetic but to check the certificate's lemmas: to
+//! its SAT solver a constraint is just a variable.
+
+use std::sync::Arc;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fault::{ProofPart, ensure};
-use super::state_set::verify_states;
+use super::safety::{verify_invariant, verify_linear_invariant, verify_state_set};
 use super::{
-    Certificate, DeadEndFreedom, EliminationQuery, EliminationStep, Fault, InductiveInvariant,
-    Invariants, PartialLetter, ProofError, Residual, SafetyProof, StateSet,
+    Certificate, DeadEndFreedom, EliminationQuery, EliminationStep, Fault, FixedLetter, Invariants,
+    ProofError, Residual, includes_all, verify_safety,
 };
-use crate::circuit::Encoder;
-use crate::logic::{Bits, Gates, Lit, SetFamily, Translation};
-use crate::model::{Goal, GuardId, MachineId, Model, ObligationId, Steps, TransitionRelation};
-use crate::sat::{Cnf, Context};
+use crate::circuit::Encoding;
+use crate::linear::{Lemma, LemmaIndex, LemmaLog, Linear, Reasoning, Var};
+use crate::logic::{Bits, Gates, SetFamily, Translation};
+use crate::model::{Goal, GuardId, Model, ObligationId, Region};
+use crate::sat::Context;
+use crate::smt::ArithmeticSolver;
 
 /// How many obligations share one query about pure literals: enough to repay starting a solver.
 const OBLIGATIONS_PER_QUERY: usize = 64;
 
-/// A certificate that has been checked. Only [`verify_certificate`] makes one.
+/// What a certificate has beside its proof, if its model has atoms of arithmetic.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Arithmetic {
+    pub encoding: Encoding,
+    pub lemmas: Vec<Lemma>,
+}
+
+/// A certificate that has been checked. Only this module makes one.
 #[derive(Clone, Debug)]
-pub struct Verified(Certificate);
+pub struct Verified {
+    certificate: Certificate,
+    arithmetic: Option<Arithmetic>,
+}
 
 impl Verified {
     pub fn certificate(&self) -> &Certificate {
-        &self.0
+        &self.certificate
     }
+
+    pub fn arithmetic(&self) -> Option<&Arithmetic> {
+        self.arithmetic.as_ref()
+    }
+}
+
+/// The states that a proof claims never to be reached.
+#[derive(Default)]
+struct Unreachable {
+    guards: SetFamily<GuardId>,
+    regions: Vec<Region>,
 }
 
 /// Checks all items in parallel, and names the first that fails.
@@ -49,20 +75,60 @@ fn verify_each<Item: Sync>(
         .map_or(Ok(()), Err)
 }
 
-/// Accepts a certificate only if it proves its claim about this model.
+/// Accepts a new certificate only if it proves its claim about this model. The lemmas that this
+/// takes are collected by a first check, with the theory solver.
 pub fn verify_certificate(
     model: &Model<'_>,
     certificate: Certificate,
     context: &Context,
 ) -> Result<Verified, ProofError> {
-    match &certificate {
+    let log = Arc::new(LemmaLog::default());
+    if !model.letters.quantities.is_empty() {
+        let recording = Context {
+            reasoning: Reasoning::Record(log.clone()),
+            ..context.clone()
+        };
+        verify_claim(model, &certificate, &recording)?;
+    }
+    recheck_certificate(model, certificate, log.take(), context)
+}
+
+/// Accepts a certificate only if it proves its claim about this model, with no arithmetic but these
+/// lemmas.
+pub fn recheck_certificate(
+    model: &Model<'_>,
+    certificate: Certificate,
+    lemmas: Vec<Lemma>,
+    context: &Context,
+) -> Result<Verified, ProofError> {
+    let index = LemmaIndex::new(lemmas.clone()).map_err(|position| {
+        ProofError::from(Fault::FalseLemma).within(ProofPart::Lemma(position))
+    })?;
+    let replaying = Context {
+        reasoning: Reasoning::Replay(Arc::new(index)),
+        ..context.clone()
+    };
+    verify_claim(model, &certificate, &replaying)?;
+    let encoding = model.letters.domains.encoding;
+    let has_atoms = !model.letters.quantities.is_empty();
+    Ok(Verified {
+        certificate,
+        arithmetic: has_atoms.then_some(Arithmetic { encoding, lemmas }),
+    })
+}
+
+fn verify_claim(
+    model: &Model<'_>,
+    certificate: &Certificate,
+    context: &Context,
+) -> Result<(), ProofError> {
+    match certificate {
         Certificate::Success(proof) => {
             ensure(proof.goals() == [Goal::ForegoneSuccess], Fault::WrongGoal)?;
-            verify_safety(model, proof, context)?;
+            verify_safety(model, proof, context)
         }
-        Certificate::Error(proof) => verify_dead_end_freedom(model, proof, context)?,
+        Certificate::Error(proof) => verify_dead_end_freedom(model, proof, context),
     }
-    Ok(Verified(certificate))
 }
 
 fn verify_dead_end_freedom(
@@ -70,29 +136,25 @@ fn verify_dead_end_freedom(
     proof: &DeadEndFreedom,
     context: &Context,
 ) -> Result<(), ProofError> {
+    let unreachable = collect_unreachable(proof)?;
     verify_each(&proof.invariants, ProofPart::Invariant, |_, invariant| {
         verify_invariant(model, invariant, context)
     })?;
-    let unreachable = collect_unreachable_guards(proof)?;
+
+    verify_each(
+        &proof.linear_invariants,
+        ProofPart::LinearInvariant,
+        |_, invariant| verify_linear_invariant(model, invariant, context),
+    )?;
     verify_each(&proof.state_sets, ProofPart::StateSet, |_, set| {
         verify_state_set(model, set, context)
     })?;
 
-    let input_count = model.letters.resting_assignment().len();
-    let in_cases = proof
-        .steps
-        .iter()
-        .flat_map(|step| &step.cases)
-        .flat_map(|case| case.inputs());
-    let in_letters = proof
-        .pure_literals
-        .iter()
-        .chain(proof.first_letter.iter().flatten())
-        .chain(&proof.last_letter)
-        .map(|(input, _)| *input);
+    verify_letter_names(model, proof)?;
+    // A region has no initial state, so the steps say nothing of the first tick.
     ensure(
-        in_cases.chain(in_letters).all(|input| input < input_count),
-        Fault::UnknownInput,
+        model.delays.is_empty() || proof.first_letter.is_some(),
+        Fault::FirstLetter,
     )?;
 
     let residual = Residual::new(model, model.obligations.indices(), &proof.pure_literals);
@@ -117,26 +179,63 @@ fn verify_dead_end_freedom(
     let left = residual
         .obligations()
         .filter(|obligation| !discharged.contains(obligation) && !step_of.contains_key(obligation));
+    let left = left.collect_vec();
     ensure(
-        meets_all(&residual, &proof.last_letter, left),
+        !left
+            .iter()
+            .any(|&obligation| residual.reads_delay(obligation))
+            && meets_all(&residual, &proof.last_letter, left.into_iter()),
         Fault::LastLetter,
     )
 }
 
-/// The state guards that the proof claims never to hold together.
-fn collect_unreachable_guards(proof: &DeadEndFreedom) -> Result<SetFamily<GuardId>, ProofError> {
+/// The letters and the cases set only what a letter has, and what is theirs to set.
+fn verify_letter_names(model: &Model<'_>, proof: &DeadEndFreedom) -> Result<(), ProofError> {
+    let quantities = &model.letters.quantities;
+    let cases = proof.steps.iter().flat_map(|step| &step.cases);
+    let letters = proof.first_letter.iter().chain([&proof.last_letter]);
+
+    let bits = letters
+        .clone()
+        .flat_map(|letter| &letter.bits)
+        .chain(&proof.pure_literals);
+    let mut inputs = bits
+        .map(|(input, _)| *input)
+        .chain(cases.clone().flat_map(|case| case.inputs()));
+    ensure(
+        inputs.all(|input| model.letters.is_bit(input)),
+        Fault::UnknownInput,
+    )?;
+
+    let is_assignment = |(var, term): &(Var, Linear)| {
+        term.variables().chain([*var]).all(|it| quantities.has(it)) && !quantities.is_past(*var)
+    };
+    let mut numbers = letters.flat_map(|letter| &letter.numbers);
+    ensure(
+        numbers.all(|(var, value)| quantities.admits(*var, value))
+            && cases.flat_map(|case| &case.numbers).all(is_assignment),
+        Fault::UnknownNumber,
+    )
+}
+
+fn collect_unreachable(proof: &DeadEndFreedom) -> Result<Unreachable, ProofError> {
     let of_invariants = proof.invariants.iter().map(|invariant| &invariant.goal);
+    let of_linear = proof
+        .linear_invariants
+        .iter()
+        .map(|invariant| &invariant.goal);
     let of_sets = proof
         .state_sets
         .iter()
         .flat_map(|set| &set.goals)
         .filter(|goal| **goal != Goal::DeadEnd);
-    let mut unreachable = SetFamily::default();
-    for goal in of_invariants.chain(of_sets) {
-        let Goal::Guards(guards) = goal else {
-            return Err(Fault::WrongGoal.into());
-        };
-        unreachable.insert(guards.clone());
+    let mut unreachable = Unreachable::default();
+    for goal in of_invariants.chain(of_linear).chain(of_sets) {
+        match goal {
+            Goal::Guards(guards) => unreachable.guards.insert(guards.clone()),
+            Goal::Region(region) => unreachable.regions.push(region.clone()),
+            _ => return Err(Fault::WrongGoal.into()),
+        }
     }
     Ok(unreachable)
 }
@@ -185,123 +284,12 @@ fn collect_discharged_obligations(
     Ok(discharged)
 }
 
-/// Whether some machines, which are in order, include all of some others.
-pub fn includes_all(whole: &[MachineId], part: &[MachineId]) -> bool {
-    part.iter()
-        .all(|machine| whole.binary_search(machine).is_ok())
-}
-
-/// Accepts a proof only if no trace of its machines reaches its goal.
-pub fn verify_safety(
-    model: &Model<'_>,
-    proof: &SafetyProof,
-    context: &Context,
-) -> Result<(), ProofError> {
-    match proof {
-        SafetyProof::Clauses(invariant) => verify_invariant(model, invariant, context),
-        SafetyProof::States(set) => verify_state_set(model, set, context),
-    }
-}
-
-fn verify_state_set(
-    model: &Model<'_>,
-    set: &StateSet,
-    context: &Context,
-) -> Result<(), ProofError> {
-    ensure(!set.goals.is_empty(), Fault::WrongGoal)?;
-    verify_names(model, &set.machines, &set.goals)?;
-    ensure(
-        model.with_memory(set.machines.iter().copied()) == set.machines,
-        Fault::MissingMachine,
-    )?;
-    verify_states(model, set, context)
-}
-
-/// Initiation, consecution over every tick without a violation, and exclusion of the goal.
-fn verify_invariant(
-    model: &Model<'_>,
-    invariant: &InductiveInvariant,
-    context: &Context,
-) -> Result<(), ProofError> {
-    verify_names(
-        model,
-        &invariant.machines,
-        std::slice::from_ref(&invariant.goal),
-    )?;
-    let mut relation = TransitionRelation::new(model, &invariant.machines, Steps::Ticks);
-    let mut cubes = Vec::new();
-    for facts in &invariant.blocked_cubes {
-        let cube: Option<Vec<Lit>> = facts
-            .iter()
-            .map(|&fact| relation.encode_fact(fact))
-            .collect();
-        cubes.push(cube.ok_or(Fault::UnknownFact)?);
-    }
-
-    let initial = relation.initial_states();
-    let is_initial = |cube: &Vec<Lit>| {
-        cube.iter()
-            .all(|&lit| relation.holds_at_start(lit, &initial))
-    };
-    ensure(!cubes.iter().any(is_initial), Fault::Initiation)?;
-
-    let within_now = cubes
-        .iter()
-        .map(|cube| relation.graph.all(cube))
-        .collect_vec();
-    let mut within_next = Vec::new();
-    for cube in &cubes {
-        let primed = cube.iter().map(|&lit| relation.prime(lit)).collect_vec();
-        within_next.push(relation.graph.all(&primed));
-    }
-    let holds_now = !relation.graph.any(&within_now);
-    let fails_next = relation.graph.any(&within_next);
-    let goal = relation.encode_goal(&invariant.goal);
-
-    let mut solver = relation.new_solver(context);
-    let escapes = solver.solve(&relation, &[holds_now, relation.step, fails_next])?;
-    ensure(!escapes.is_sat(), Fault::Consecution)?;
-    let meets_goal = solver.solve(&relation, &[&[holds_now], &goal[..]].concat())?;
-    ensure(!meets_goal.is_sat(), Fault::GoalAllowed)
-}
-
-/// The goals and the machines are the model's, and the machines include the goals'.
-fn verify_names(
-    model: &Model<'_>,
-    machines: &[MachineId],
-    goals: &[Goal],
-) -> Result<(), ProofError> {
-    ensure(
-        machines.is_sorted_by(|a, b| a < b),
-        Fault::UnorderedMachines,
-    )?;
-    ensure(
-        machines
-            .iter()
-            .all(|&machine| machine < model.machines.len()),
-        Fault::UnknownMachine,
-    )?;
-    for goal in goals {
-        if let Goal::Guards(guards) = goal {
-            ensure(
-                guards.iter().all(|&guard| guard < model.guards.len()),
-                Fault::UnknownGuard,
-            )?;
-        }
-        ensure(
-            includes_all(machines, &model.machines_of(goal)),
-            Fault::MissingMachine,
-        )?;
-    }
-    Ok(())
-}
-
 /// A letter that meets an obligation still does once the literals are fixed.
 fn verify_pure_literals(residual: &Residual<'_>, context: &Context) -> Result<(), ProofError> {
     let model = residual.model;
     let verify_chunk = |obligations: &[ObligationId]| {
-        let mut cnf = Cnf::new(context);
-        let mut letter = Encoder::default();
+        let mut cnf = model.letters.new_solver(context);
+        let mut letter = model.letters.new_encoder();
         let mut fixed = Translation::default();
         let mut harms = Vec::new();
         for &obligation in obligations {
@@ -310,7 +298,7 @@ fn verify_pure_literals(residual: &Residual<'_>, context: &Context) -> Result<()
                 model.obligations[obligation].demand,
                 &mut cnf,
             );
-            let same_input = |cnf: &mut Cnf, input| letter.encode_input(input, cnf);
+            let same_input = |cnf: &mut ArithmeticSolver, input| letter.encode_input(input, cnf);
             let after = fixed.translate(
                 &residual.graph,
                 residual.demand(obligation),
@@ -329,12 +317,12 @@ fn verify_pure_literals(residual: &Residual<'_>, context: &Context) -> Result<()
         .try_for_each(verify_chunk)
 }
 
-/// Every counterexample to the step's cases has some state guards that are `unreachable` together.
+/// Every counterexample to the step's cases is `unreachable`.
 fn verify_step(
     residual: &Residual<'_>,
     step: &EliminationStep,
     remains: impl Fn(ObligationId) -> bool,
-    unreachable: &SetFamily<GuardId>,
+    unreachable: &Unreachable,
     context: &Context,
 ) -> Result<(), ProofError> {
     ensure(
@@ -345,21 +333,26 @@ fn verify_step(
     for case in &step.cases {
         query.add_case(case, &remains);
     }
-    let counterexample =
-        query.find_counterexample(|active| unreachable.find_subset(active).map(<[_]>::to_vec))?;
+    query.exclude_regions(&unreachable.regions);
+    let counterexample = query
+        .find_counterexample(|active| unreachable.guards.find_subset(active).map(<[_]>::to_vec))?;
     ensure(counterexample.is_none(), Fault::MissingCase)
 }
 
-/// Whether a letter, with the bits that it does not name off, meets some obligations.
+/// Whether a letter meets some obligations.
 fn meets_all(
     residual: &Residual<'_>,
-    letter: &PartialLetter,
+    letter: &FixedLetter,
     mut obligations: impl Iterator<Item = ObligationId>,
 ) -> bool {
     let mut assignment = residual.model.letters.resting_assignment();
-    for &(input, truth) in letter {
+    for &(input, truth) in &letter.bits {
         assignment[input] = truth;
     }
+    for (var, value) in &letter.numbers {
+        assignment.set_number(*var, value.clone());
+    }
+    assignment.settle(&residual.model.letters.quantities);
     let mut values = Vec::new();
     residual
         .graph

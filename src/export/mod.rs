@@ -66,6 +66,7 @@ pub fn export_model(
 ) -> Result<Vec<u8>, Stop> {
     let build_netlist = || -> Result<Netlist, Stop> {
         let dead_ends = Enumerator::new(model).list_all_candidates(context)?;
+        let dead_ends: Vec<_> = dead_ends.into_iter().map(|region| region.guards).collect();
         Ok(Netlist::new(model, &dead_ends))
     };
     Ok(match format {

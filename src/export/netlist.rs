@@ -1,5 +1,6 @@
 //! The product as one sequential circuit, whose latches all start at 0.
 
+use crate::circuit;
 use crate::logic::{Aig, Gates, Lit, Translation};
 use crate::model::{GuardId, MachineId, Model, Registers};
 use crate::text::{one_line, printable};
@@ -93,7 +94,7 @@ fn name_machine<'a>(model: &Model<'a>, machine: MachineId) -> &'a str {
 fn add_inputs(model: &Model<'_>, graph: &mut Aig<usize>) -> Vec<Input> {
     let letters = &model.letters;
     let mut inputs = Vec::new();
-    for input in letters.resting_assignment().indices() {
+    for input in (0..letters.quantities.input_count()).map(circuit::Input::new) {
         let variable = letters.owner(input);
         let bit = letters
             .inputs(variable)

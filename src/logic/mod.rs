@@ -4,6 +4,7 @@ mod aig;
 mod dbm;
 mod difference;
 mod family;
+mod implicant;
 mod ternary;
 
 use std::ops::Not;

@@ -158,6 +158,9 @@ impl Model<'_> {
     fn is_passive(&self, requirement: RequirementId, signals: &Signals, value: bool) -> bool {
         let machine = &self.machines[MachineId::from(requirement)];
         let read = |_: &mut Kleene, input| {
+            if !self.letters.is_bit(input) {
+                return Ternary::Unknown;
+            }
             let signal = self.letters.owner(input).signal;
             let held = signals.held.get(&signal).copied().unwrap_or(value);
             Ternary::from((!signals.inside.contains(&signal)).then_some(held))

@@ -11,6 +11,7 @@ mod activity;
 mod cone;
 mod first_tick;
 mod goal;
+mod linear;
 mod registers;
 mod relation;
 pub mod symbolic;
@@ -23,11 +24,14 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 pub use activity::Activity;
-pub use goal::Goal;
+pub use goal::{Goal, Region};
+pub use linear::{LinearRelation, StateBit, StateCube, Transition, list_clock_values};
 pub use registers::Registers;
 pub use relation::{Atom, Fact, Steps, TransitionRelation};
 
-use crate::circuit::{Input, Letters, Precision};
+use crate::circuit::{Encoding, Input, Letters};
+use crate::control::Limit;
+use crate::linear::Var;
 use crate::logic::Lit;
 use crate::monitor::{Leaf, Monitor, Monitors, Obligation};
 use crate::spec::{Past, RequirementId, SignalId, Spec};
@@ -60,7 +64,7 @@ pub enum Role {
     Invariant,
     /// Any other requirement.
     Stateful,
-    /// No requirement: the latch that gives one bit of a `prev` its meaning.
+    /// No requirement: a [`Latch`] or a [`Delay`], which gives a `prev` its meaning.
     Memory,
 }
 
@@ -119,6 +123,20 @@ impl Latch {
     }
 }
 
+/// A `prev` that is left to the theory of arithmetic.
+///
+/// Its machine only says that on the first tick it is the present value. The number that it stores
+/// is no part of any monitor's state, so an engine that does not track it has more traces than
+/// there are.
+#[derive(Clone, Copy, Debug)]
+pub struct Delay {
+    pub machine: MachineId,
+    /// The quantity that reads what is stored.
+    pub earlier: Var,
+    /// The quantity that is stored for the next tick.
+    pub fresher: Var,
+}
+
 /// The states of one machine in which some of its obligations are active.
 #[derive(Clone, Copy, Debug)]
 pub struct StateGuard {
@@ -135,15 +153,17 @@ pub struct Model<'a> {
     pub guards: IndexVec<GuardId, StateGuard>,
     /// Each demand is one conjunct, in the letter circuit.
     pub obligations: IndexVec<ObligationId, Obligation<GuardId>>,
-    /// One for each memory machine, in the order of those and of their `earlier` bits.
+    /// In the order of their machines, which follow the requirements, and of their `earlier` bits.
     pub latches: Vec<Latch>,
+    /// In the order of their machines, which follow the latches, and of their `earlier` quantities.
+    pub delays: Vec<Delay>,
     /// The memory machines of each signal that is under a `prev`.
     memories: FxHashMap<SignalId, Range<usize>>,
     readers: OnceLock<IndexVec<SignalId, Vec<RequirementId>>>,
 }
 
 impl<'a> Model<'a> {
-    pub fn new(spec: &'a Spec, monitors: &'a Monitors) -> Self {
+    pub fn new(spec: &'a Spec, monitors: &'a Monitors, encoding: Encoding) -> Self {
         let formulas = monitors
             .iter()
             .flat_map(|instance| &instance.conditions)
@@ -152,11 +172,12 @@ impl<'a> Model<'a> {
         let mut model = Model {
             spec,
             monitors,
-            letters: Letters::new(spec, &formulas, Past::new(), &Precision::default()),
+            letters: Letters::new(spec, &formulas, Past::new(), encoding),
             machines: IndexVec::new(),
             guards: IndexVec::new(),
             obligations: IndexVec::new(),
             latches: Vec::new(),
+            delays: Vec::new(),
             memories: FxHashMap::default(),
             readers: OnceLock::new(),
         };
@@ -188,27 +209,46 @@ impl<'a> Model<'a> {
         ));
     }
 
-    /// Adds a machine for each bit of each `prev`.
+    /// Adds a machine for each `prev`, or for each of its bits.
     fn add_memory(&mut self) {
         for (earlier, fresher) in self.letters.delays().collect_vec() {
             let signal = self.letters.owner(earlier).signal;
-            let next = self.machines.len();
-            let conditions = [earlier, fresher]
-                .map(|input| self.letters.graph.leaf(input))
-                .into();
-            self.add_machine(Machine::new(
-                Monitor::memory(),
-                conditions,
-                Role::Memory,
-                vec![signal],
-            ));
+            let conditions = [earlier, fresher].map(|input| self.letters.graph.leaf(input));
+            let machine = self.add_memory_of(signal, Monitor::memory(), conditions.into());
             self.latches.push(Latch {
-                machine: MachineId::new(next),
+                machine,
                 earlier,
                 fresher,
             });
-            self.memories.entry(signal).or_insert(next..next).end = next + 1;
         }
+        let quantities = self.letters.quantities.clone();
+        for (earlier, fresher) in quantities.delays() {
+            let signal = quantities.variables_of(earlier)[0].signal;
+            let conditions = vec![self.letters.is_unchanged(earlier)];
+            let machine = self.add_memory_of(signal, Monitor::first_tick(), conditions);
+            self.delays.push(Delay {
+                machine,
+                earlier,
+                fresher,
+            });
+        }
+    }
+
+    fn add_memory_of(
+        &mut self,
+        signal: SignalId,
+        monitor: Arc<Monitor>,
+        conditions: Vec<Lit>,
+    ) -> MachineId {
+        let next = self.machines.len();
+        self.add_machine(Machine::new(
+            monitor,
+            conditions,
+            Role::Memory,
+            vec![signal],
+        ));
+        self.memories.entry(signal).or_insert(next..next).end = next + 1;
+        MachineId::new(next)
     }
 
     /// Adds a machine, with an obligation for each conjunct of each of its monitor's demands.
@@ -274,16 +314,57 @@ impl<'a> Model<'a> {
         self.machines[self.guards[guard].machine].role
     }
 
-    /// Whether a state guard is of the memory of a number that is held to an assumed range.
-    pub fn is_approximate(&self, guard: GuardId) -> bool {
-        self.is_approximate_memory(self.guards[guard].machine)
+    /// The delay that a machine is, if it is one.
+    pub fn delay_of(&self, machine: MachineId) -> Option<Delay> {
+        let first = self.monitors.len() + self.latches.len();
+        self.delays
+            .get(machine.index().checked_sub(first)?)
+            .copied()
     }
 
-    /// Whether a machine is the memory of a number that is held to an assumed range.
-    pub fn is_approximate_memory(&self, machine: MachineId) -> bool {
-        let machine = &self.machines[machine];
-        let is_restricted = |signal| self.letters.domains.restricted.contains(signal);
-        machine.role == Role::Memory && machine.remembers.iter().any(is_restricted)
+    /// The delay that a quantity reads, if it is a `prev`.
+    pub fn delay_read_by(&self, var: Var) -> Option<Delay> {
+        let position = self
+            .delays
+            .binary_search_by_key(&var, |delay| delay.earlier);
+        Some(self.delays[position.ok()?])
+    }
+
+    /// The delays among some machines.
+    pub fn delays_among(&self, machines: &[MachineId]) -> Vec<Delay> {
+        machines
+            .iter()
+            .filter_map(|&machine| self.delay_of(machine))
+            .collect()
+    }
+
+    /// The limit that is met where the numbers that some machines remember are too hard to follow.
+    pub fn blame_recurrence(&self, machines: &[MachineId]) -> Limit {
+        let delays = self.delays_among(machines).into_iter();
+        let sources = delays.map(|delay| self.letters.quantities.source_of(delay.earlier));
+        Limit::Recurrence(
+            sources
+                .max_by_key(|text| text.len())
+                .unwrap_or_default()
+                .to_string(),
+        )
+    }
+
+    /// Whether some machines read an atom of arithmetic.
+    pub fn reads_arithmetic(&self, machines: &[MachineId]) -> bool {
+        let reads_atom = |&machine: &MachineId| {
+            let inputs = self
+                .letters
+                .graph
+                .support(&self.machines[machine].conditions);
+            inputs.into_iter().any(|input| !self.letters.is_bit(input))
+        };
+        !self.letters.quantities.is_empty() && machines.iter().any(reads_atom)
+    }
+
+    /// Whether an input is a bit of the present letter, which nothing but obligations restricts.
+    pub fn is_present_bit(&self, input: Input) -> bool {
+        self.letters.is_bit(input) && self.latch_read_by(input).is_none()
     }
 
     /// The latch that a machine is, if it is one.

@@ -19,8 +19,8 @@ use super::{Goal, MachineId, Model};
 use crate::circuit::Encoder;
 use crate::logic::{Aig, Bits, Difference, Gates, Lit, signed};
 use crate::monitor::{ClockTest, Leaf, Monitor, State};
-use crate::sat::{Cnf, Context, Literal};
-use crate::smt::{DifferenceLogic, Formulas, Point, SmtSolver};
+use crate::sat::{Context, Literal};
+use crate::smt::{ArithmeticSolver, DifferenceLogic, Formulas, Point, SmtSolver};
 use crate::spec::{ClockId, Ticks};
 
 /// A constant in a [`Fact`] is below this, so that sums of a few cannot overflow.
@@ -128,7 +128,7 @@ impl Formulas for TransitionRelation<'_> {
         }
     }
 
-    fn encode_atom(&self, atom: Atom, letter: &mut Encoder, cnf: &mut Cnf) -> Literal {
+    fn encode_atom(&self, atom: Atom, letter: &mut Encoder, cnf: &mut ArithmeticSolver) -> Literal {
         match atom {
             Atom::Letter(lit) => letter.encode(&self.model.letters.graph, lit, cnf),
             Atom::Bit(..) | Atom::Bound(_) | Atom::Leap => cnf.new_variable(),
@@ -184,7 +184,12 @@ impl<'a> TransitionRelation<'a> {
 
     /// An empty solver for queries over this relation.
     pub fn new_solver(&self, context: &Context) -> SmtSolver<Self> {
-        SmtSolver::new(DifferenceLogic::new(self.point_count()), context)
+        let letters = &self.model.letters;
+        SmtSolver::new(
+            DifferenceLogic::new(self.point_count()),
+            letters.new_solver(context),
+            letters.new_encoder(),
+        )
     }
 
     pub fn machines(&self) -> impl Iterator<Item = MachineId> + '_ {
@@ -376,7 +381,7 @@ impl<'a> TransitionRelation<'a> {
                     self.encode_safety(Some(id)),
                 ]
             }
-            Goal::DeadEnd => unreachable!("a dead end is no formula over one letter"),
+            Goal::DeadEnd | Goal::Region(_) => unreachable!("it is no formula of this relation"),
             Goal::ForegoneSuccess => {
                 let mut sure = Vec::new();
                 let mut success = Vec::new();

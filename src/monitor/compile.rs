@@ -245,6 +245,25 @@ impl Monitor {
         static MEMORY: LazyLock<Arc<Monitor>> = LazyLock::new(|| Arc::new(construct_memory()));
         MEMORY.clone()
     }
+
+    /// Demands its one condition on the first tick. Its one bit says that this tick has passed.
+    pub fn first_tick() -> Arc<Monitor> {
+        static FIRST_TICK: LazyLock<Arc<Monitor>> =
+            LazyLock::new(|| Arc::new(construct_first_tick()));
+        FIRST_TICK.clone()
+    }
+}
+
+fn construct_first_tick() -> Monitor {
+    let mut monitor = Monitor::empty();
+    let condition = monitor.graph.leaf(Leaf::Condition(0));
+    let started = monitor.add_started_bit();
+    monitor.violation = monitor.graph.and(!started, !condition);
+    let mut monitor = monitor.compact_state(0, 0);
+    monitor
+        .derive_obligations()
+        .expect("one bit makes few cases");
+    monitor
 }
 
 fn construct_memory() -> Monitor {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Number;
 use crate::circuit::Domains;
-use crate::spec::{SignalId, Sort, Spec};
+use crate::spec::{SignalId, Spec};
 
 /// A number was tried with only these values, although its type has more. Displayed as a clause.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,7 +37,7 @@ impl Assumption {
             least: Number(least),
             greatest: Number(domain.value(domain.count - 1).to_number()),
             step: Number(step),
-            is_real: spec.signals[signal].sort == Sort::Real,
+            is_real: spec.signals[signal].sort.is_real(),
         }
     }
 }

@@ -110,7 +110,7 @@ pub struct Conflict {
     pub roles: Vec<Role>,
     /// For each requirement of the conflict that a chain of delays leads up to, that chain.
     pub delay_sums: Vec<DelaySum>,
-    /// The names of the conflict's signals that were tried only within an assumed range.
+    /// Always empty: no conflict rests on an assumed range of numbers.
     pub assumed_signals: Vec<String>,
 }
 
@@ -160,7 +160,7 @@ impl Details {
         if explained.witness.outcome() == Outcome::Success {
             return Details::ForegoneSuccess { tick, roles };
         }
-        let assumed = explained.restricted.iter();
+
         Details::Conflict(Conflict {
             tick,
             unavoidable_after: explained.unavoidable_after,
@@ -170,7 +170,7 @@ impl Details {
                 .into_iter()
                 .map(|sum| sum.map(|id| RequirementRef::new(spec, id)))
                 .collect(),
-            assumed_signals: assumed.map(|&id| spec.signals[id].name.clone()).collect(),
+            assumed_signals: Vec::new(),
         })
     }
 

@@ -82,7 +82,7 @@ impl Dump {
         let bits = needed.max().unwrap_or(1).next_multiple_of(INTEGER_BITS);
         let kind = match signal.sort {
             Sort::Bool => "wire 1".to_owned(),
-            Sort::Real => "real 64".to_owned(),
+            Sort::Real | Sort::RealRange(..) => "real 64".to_owned(),
             _ => format!("integer {bits}"),
         };
         let code = self.declare_variable(&kind, &dump_name(&signal.name));
@@ -91,7 +91,7 @@ impl Dump {
             let number = value.to_number();
             let change = match signal.sort {
                 Sort::Bool => format!("{number}{code}"),
-                Sort::Real => format!("r{} {code}", Number(number).to_f64()),
+                Sort::Real | Sort::RealRange(..) => format!("r{} {code}", Number(number).to_f64()),
                 _ => format!("b{:b} {code}", number.numerator() & &mask),
             };
             self.add_change(tick, change);

@@ -256,7 +256,7 @@ impl Report {
             Task::Check {
                 proof: Some(Proof { verified, .. }),
                 ..
-            } if self.is_complete() => Some(verified.certificate().save(&self.spec)),
+            } if self.is_complete() => Some(verified.save(&self.spec)),
             _ => None,
         }
     }

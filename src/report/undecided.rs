@@ -142,8 +142,24 @@ fn describe_stop(stop: &Stop) -> String {
 fn describe_limit(limit: &Limit) -> String {
     let reason = match limit {
         Limit::UnrangedPast => {
-            let cause = "compute with `prev` of a number that has no declared range";
+            let cause = "compute with `prev` of a number that is no integer with a range";
             return format!("it is too hard: the requirements {cause}");
+        }
+        Limit::Nonlinear(text) => {
+            let help = "make one factor an integer with a range, or fix it by an equation";
+            return format!("the product or quotient in `{text}` is too hard; {help}");
+        }
+        Limit::Integers(text) => {
+            let help = "give them ranges";
+            return format!("the unbounded integers in `{text}` are too hard; {help}");
+        }
+        Limit::Recurrence(text) => {
+            let help = "state its bounds as invariants, or use integers with small ranges";
+            return format!("what `{text}` does over time is too hard; {help}");
+        }
+        Limit::TraceLength(most) => {
+            let help = "count in a larger unit, or use a time bound";
+            return format!("its trace would change a number more than {most} times; {help}");
         }
         Limit::States(most) => {
             return format!("the search gave up: the product outgrew the limit of {most} states");

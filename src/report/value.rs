@@ -70,7 +70,9 @@ impl<'a> Value<'a> {
             (spec::Value::Number(position), Sort::Enum(names)) => {
                 Value::Enum(&names[position.small().expect("a position in an enum") as usize])
             }
-            (spec::Value::Number(number), Sort::Real) => Value::Real(Number(number.clone())),
+            (spec::Value::Number(number), _) if signal.sort.is_real() => {
+                Value::Real(Number(number.clone()))
+            }
             (spec::Value::Number(number), _) => Value::Integer(Number(number.clone())),
         }
     }

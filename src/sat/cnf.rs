@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::batsat::Batsat;
 use super::varisat::{Checked, Varisat};
-use super::{Answer, Backend, BackendAnswer, Context, Literal, Solver};
+use super::{Answer, Backend, BackendAnswer, Context, Literal, Propagator, Solver};
 use crate::control::{Interrupt, Stop};
 use crate::logic::{Gates, signed};
 
@@ -130,6 +130,15 @@ impl Cnf {
 
     /// Solves under assumptions, which may be constant or repeated.
     pub fn solve(&mut self, assumptions: &[Literal]) -> Result<Answer, Stop> {
+        self.solve_modulo(None, assumptions)
+    }
+
+    /// The same with a theory, which needs [`Solver::Batsat`].
+    pub fn solve_modulo(
+        &mut self,
+        theory: Option<&mut dyn Propagator>,
+        assumptions: &[Literal],
+    ) -> Result<Answer, Stop> {
         self.interrupt.check()?;
         self.work +=
             QUERY_COST + (self.model.len() + assumptions.len()) as u64 / VARIABLES_PER_UNIT;
@@ -141,8 +150,13 @@ impl Cnf {
         }
         let mut positions = self.distinct_positions(assumptions);
         let literals: Vec<Literal> = positions.iter().map(|&at| assumptions[at]).collect();
-        let BackendAnswer::Unsat(variables) = self.backend.solve(&literals, &mut self.model)?
-        else {
+        let answer = match theory {
+            None => self.backend.solve(&literals, &mut self.model)?,
+            Some(theory) => self
+                .backend
+                .solve_modulo(theory, &literals, &mut self.model)?,
+        };
+        let BackendAnswer::Unsat(variables) = answer else {
             return Ok(Answer::Sat);
         };
         let blamed: FxHashSet<usize> = variables.into_iter().collect();

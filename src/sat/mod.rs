@@ -2,7 +2,7 @@
 
 mod batsat;
 mod cnf;
-mod cores;
+
 mod varisat;
 
 use std::ops::Not;
@@ -10,6 +10,7 @@ use std::ops::Not;
 pub use cnf::Cnf;
 
 use crate::control::{Interrupt, Stop};
+use crate::linear::Reasoning;
 
 /// A variable or its negation. Variable 0 is always true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,11 +24,11 @@ impl Literal {
         Literal((variable as u32) << 1)
     }
 
-    fn variable(self) -> usize {
+    pub fn variable(self) -> usize {
         (self.0 >> 1) as usize
     }
 
-    fn is_positive(self) -> bool {
+    pub fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
 }
@@ -66,6 +67,26 @@ impl Answer {
     }
 }
 
+/// A theory that follows the SAT solver's search, and cuts it short where the literals so far are
+/// contradictory: DPLL(T).
+pub trait Propagator {
+    /// Takes the literals that have become true since the last call. If all so far cannot hold
+    /// together, it returns at least two of them that cannot.
+    fn assume(
+        &mut self,
+        literals: &mut dyn Iterator<Item = Literal>,
+    ) -> Result<Option<Vec<Literal>>, Stop>;
+
+    /// Every variable has a value, and the last call found no conflict.
+    fn accept(&mut self);
+
+    /// The solver is about to make a decision.
+    fn push_level(&mut self);
+
+    /// Forgets the literals of the latest decisions.
+    fn pop_levels(&mut self, count: usize);
+}
+
 /// What a back end answers.
 enum BackendAnswer {
     Sat,
@@ -80,6 +101,16 @@ trait Backend {
     /// If the answer is `Sat`, `model` is given the value of each variable up to its length.
     fn solve(&mut self, assumptions: &[Literal], model: &mut [bool])
     -> Result<BackendAnswer, Stop>;
+
+    /// The same, with a theory. It must be the same one on every call.
+    fn solve_modulo(
+        &mut self,
+        _theory: &mut dyn Propagator,
+        _assumptions: &[Literal],
+        _model: &mut [bool],
+    ) -> Result<BackendAnswer, Stop> {
+        unreachable!("only batsat has hooks for a theory")
+    }
 }
 
 /// A SAT solver.
@@ -95,9 +126,24 @@ pub enum Solver {
     VarisatChecked,
 }
 
-/// Which solver to use, and when to stop.
+/// Which solver to use, when to stop, and what it knows of arithmetic.
 #[derive(Clone, Debug, Default)]
 pub struct Context {
     pub solver: Solver,
     pub interrupt: Interrupt,
+    pub reasoning: Reasoning,
+}
+
+impl Context {
+    /// The same, but each lemma of arithmetic is checked before an answer rests on it.
+    pub fn checking_lemmas(&self) -> Context {
+        let reasoning = match &self.reasoning {
+            Reasoning::Search => Reasoning::Record(Default::default()),
+            checked => checked.clone(),
+        };
+        Context {
+            reasoning,
+            ..self.clone()
+        }
+    }
 }

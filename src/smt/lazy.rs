@@ -6,10 +6,10 @@
 
 use itertools::Itertools;
 
-use super::{Formulas, Theory, TheoryConflict};
+use super::{ArithmeticSolver, Formulas, Theory, TheoryConflict};
 use crate::control::Stop;
 use crate::logic::{Lit, Node, signed};
-use crate::sat::{Answer, Cnf, Context, Literal};
+use crate::sat::{Answer, Literal};
 
 /// A node or a literal in the latest model. Those that are false come first, the cheapest leading.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,7 +21,7 @@ struct Evaluation {
 
 /// An incremental solver for queries over one growing graph.
 pub struct SmtSolver<F: Formulas> {
-    cnf: Cnf,
+    cnf: ArithmeticSolver,
     theory: F::Theory,
     encoder: F::Encoder,
     /// By node. Nodes inside a wide conjunction or a choice have no variable.
@@ -34,11 +34,12 @@ pub struct SmtSolver<F: Formulas> {
 }
 
 impl<F: Formulas> SmtSolver<F> {
-    pub fn new(theory: F::Theory, context: &Context) -> Self {
+    /// The `encoder` belongs with the solver `cnf`, which takes care of any arithmetic.
+    pub fn new(theory: F::Theory, cnf: ArithmeticSolver, encoder: F::Encoder) -> Self {
         SmtSolver {
-            cnf: Cnf::new(context),
+            cnf,
             theory,
-            encoder: F::Encoder::default(),
+            encoder,
             literals: Vec::new(),
             model: Vec::new(),
             solution: Default::default(),
@@ -46,7 +47,7 @@ impl<F: Formulas> SmtSolver<F> {
         }
     }
 
-    pub fn cnf(&self) -> &Cnf {
+    pub fn cnf(&self) -> &ArithmeticSolver {
         &self.cnf
     }
 
@@ -62,6 +63,15 @@ impl<F: Formulas> SmtSolver<F> {
     /// The theory's part of the latest model.
     pub fn solution(&self) -> &<F::Theory as Theory>::Solution {
         &self.solution
+    }
+
+    /// Gives the solver some atoms that no query may mention, so that every model has a value for
+    /// them that arithmetic allows.
+    pub fn include_atoms(&mut self, formulas: &F, atoms: impl IntoIterator<Item = Lit>) {
+        self.literals.resize(formulas.graph().size(), None);
+        for atom in atoms {
+            self.encode(formulas, atom);
+        }
     }
 
     /// Whether all of `roots` can hold, together with the axioms.
@@ -129,12 +139,12 @@ impl<F: Formulas> SmtSolver<F> {
         let graph = formulas.graph();
         if let Some(parts) = graph.match_choice(node) {
             let [condition, then, otherwise] = parts.map(|part| self.encode(formulas, part));
-            return self.cnf.define_choice(condition, then, otherwise);
+            return self.cnf.clauses().define_choice(condition, then, otherwise);
         }
         match graph.node(node) {
             Node::False => Literal::FALSE,
             Node::Leaf(atom) => match F::as_constraint(atom) {
-                Some(constraint) => self.theory.define_atom(constraint, &mut self.cnf),
+                Some(constraint) => self.theory.define_atom(constraint, self.cnf.clauses()),
                 None => formulas.encode_atom(atom, &mut self.encoder, &mut self.cnf),
             },
             Node::And(..) => {
@@ -146,7 +156,7 @@ impl<F: Formulas> SmtSolver<F> {
                     .into_iter()
                     .map(|part| self.encode(formulas, part))
                     .collect_vec();
-                self.cnf.define_conjunction(&parts)
+                self.cnf.clauses().define_conjunction(&parts)
             }
         }
     }

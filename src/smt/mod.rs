@@ -1,11 +1,18 @@
-//! Theories on top of the SAT solver, behind one trait, and the lazy SMT loop that uses them.
+//! Theories on top of the SAT solver.
+//!
+//! Arithmetic follows the solver's search, since its conflicts are many and its tableau is worth
+//! keeping. Difference logic is cheap to solve afresh, and is asked about whole models by a lazy
+//! loop, which can run on top of the first.
 
+mod arithmetic;
+mod cores;
 mod difference;
 mod lazy;
 
 use std::hash::Hash;
 use std::ops::Not;
 
+pub use arithmetic::{ArithmeticSolver, Logic};
 pub use difference::{DifferenceLogic, Point};
 pub use lazy::SmtSolver;
 
@@ -34,7 +41,7 @@ pub trait Formulas {
     type Atom: Copy + Eq + Hash;
     type Theory: Theory;
     /// What [`Formulas::encode_atom`] keeps for each solver.
-    type Encoder: Default;
+    type Encoder;
 
     fn graph(&self) -> &Aig<Self::Atom>;
 
@@ -45,7 +52,12 @@ pub trait Formulas {
     fn as_constraint(atom: Self::Atom) -> Option<<Self::Theory as Theory>::Constraint>;
 
     /// A literal for an atom that is no constraint. It is asked for each atom once.
-    fn encode_atom(&self, atom: Self::Atom, encoder: &mut Self::Encoder, cnf: &mut Cnf) -> Literal;
+    fn encode_atom(
+        &self,
+        atom: Self::Atom,
+        encoder: &mut Self::Encoder,
+        solver: &mut ArithmeticSolver,
+    ) -> Literal;
 
     /// How much it costs an implicant to name this atom.
     fn atom_cost(atom: Self::Atom) -> u32;

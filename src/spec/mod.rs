@@ -60,16 +60,28 @@ pub enum Sort {
     Real,
     /// The integers from the first to the second, both included.
     Range(Number, Number),
+    /// The real numbers from the first to the second, both included.
+    RealRange(Number, Number),
     /// One of the names, which stands for its position.
     Enum(std::sync::Arc<[String]>),
 }
 
 impl Sort {
-    /// The least and the greatest value, if this is a finite sort of numbers.
+    pub fn is_real(&self) -> bool {
+        matches!(self, Sort::Real | Sort::RealRange(..))
+    }
+
+    pub fn is_finite(&self) -> bool {
+        matches!(self, Sort::Bool | Sort::Range(..) | Sort::Enum(_))
+    }
+
+    /// The least and the greatest value, if this is a sort of numbers that has them.
     pub fn limits(&self) -> Option<(Number, Number)> {
         match self {
             Sort::Bool | Sort::Int | Sort::Real => None,
-            Sort::Range(low, high) => Some((low.clone(), high.clone())),
+            Sort::Range(low, high) | Sort::RealRange(low, high) => {
+                Some((low.clone(), high.clone()))
+            }
             Sort::Enum(names) => Some((Number::ZERO, Number::from(names.len() as i64 - 1))),
         }
     }
@@ -78,7 +90,9 @@ impl Sort {
     pub fn resting_value(&self) -> Value {
         match self {
             Sort::Bool => Value::Bool(false),
-            Sort::Range(low, high) => Value::Number(Number::ZERO.clamp(low.clone(), high.clone())),
+            Sort::Range(low, high) | Sort::RealRange(low, high) => {
+                Value::Number(Number::ZERO.clamp(low.clone(), high.clone()))
+            }
             Sort::Int | Sort::Real | Sort::Enum(_) => Value::Number(Number::ZERO),
         }
     }

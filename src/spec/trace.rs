@@ -43,7 +43,7 @@ impl Value {
 
     /// The value as people would write it.
     pub fn readable(&self, sort: &Sort) -> String {
-        if *sort == Sort::Real {
+        if sort.is_real() {
             self.to_number().readable()
         } else {
             self.show(sort)
@@ -66,7 +66,7 @@ impl Value {
                 Some(position) => Number::from(position as i64),
                 None => Number::parse(text)?,
             },
-            Sort::Int | Sort::Real | Sort::Range(..) => Number::parse(text)?,
+            Sort::Int | Sort::Real | Sort::Range(..) | Sort::RealRange(..) => Number::parse(text)?,
         };
         Value::from_number(number, sort)
     }
@@ -83,7 +83,7 @@ impl Value {
         let in_range = sort
             .limits()
             .is_none_or(|(low, high)| low <= number && number <= high);
-        (in_range && (*sort == Sort::Real || number.is_integer())).then_some(Value::Number(number))
+        (in_range && (sort.is_real() || number.is_integer())).then_some(Value::Number(number))
     }
 }
 

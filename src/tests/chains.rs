@@ -181,10 +181,11 @@ fn state_machines_told_with_prev_are_decided_with_and_without_a_forward_search()
 
 #[test]
 fn a_candidate_that_meets_the_limit_on_states_is_never_dropped_in_silence() {
+    // The product keeps the counter in latches, so that each of its values is a state.
     let loaded = load(
         "signal p, q, u, v, w: bool\nsignal count: int [0, 256]
          on: p -[0, 0]-> q [3, 3]\noff: u -[2, 2]-> !q
-         boot: initially count == 0\nrise: always count <= prev(count) + 1
+         boot: initially count == 0\nrise: always count <= prev(count) + 1 && count * count >= 0
          full: count == 256 -[0, 0]-> v [3, 3]\nempty: w -[2, 2]-> !v",
     );
     let check_within = |limit| {

@@ -109,7 +109,7 @@ fn bounded_search_finds_a_shortest_dead_end() {
             for bound in bounds {
                 let mut unrolling = Unrolling::new(&model, &machines, &context);
                 let found = unrolling.find_shortest(bound as usize, |unrolling, depth| {
-                    unrolling.encode_guards(depth, &dead_ends)
+                    unrolling.encode_regions(depth, &dead_ends)
                 });
                 let ticks = found.expect("nothing interrupts it").map(|it| it.ticks());
                 assert_eq!(ticks, shortest.filter(|&ticks| ticks <= bound));

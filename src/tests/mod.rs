@@ -16,6 +16,7 @@ mod runner;
 
 use quickcheck::{Arbitrary, TestResult};
 
+use crate::circuit::Encoding;
 use crate::model::Model;
 use crate::{
     Engine, Error, Input, Limit, LoadOptions, Options, Report, Requirements, Status, Stop,
@@ -40,7 +41,7 @@ fn load(text: &str) -> Requirements {
 }
 
 fn build_model(loaded: &Requirements) -> Model<'_> {
-    Model::new(&loaded.0.spec, &loaded.0.monitors)
+    Model::new(&loaded.0.spec, &loaded.0.monitors, Encoding::Exact)
 }
 
 fn sat() -> Options {

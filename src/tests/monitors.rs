@@ -8,6 +8,7 @@ use super::generate::{Body, Set, below, pick};
 use super::runner::check;
 use super::{build_model, load};
 use crate::api::recompile;
+use crate::circuit::{Encoding, Input};
 use crate::evidence::replay;
 use crate::logic::Bits;
 use crate::model::{Model, Registers};
@@ -26,8 +27,8 @@ fn draw_trace(model: &Model<'_>, seed: u64) -> Trace {
     let mut assignment = model.letters.resting_assignment();
     let mut trace = Trace::default();
     for _ in 0..SEGMENTS {
-        for bit in assignment.iter_mut() {
-            *bit ^= below(&mut random, flips_one_in) == 0;
+        for bit in (0..model.letters.quantities.input_count()).map(Input::new) {
+            assignment[bit] ^= below(&mut random, flips_one_in) == 0;
         }
         let letter = model.letters.letter(model.spec, &assignment);
         trace.push(letter, LENGTHS[below(&mut random, LENGTHS.len())]);
@@ -235,7 +236,7 @@ fn reading_in_bulk_is_the_same_as_letter_by_letter() {
     fn property(set: Set, seed: u64) {
         let loaded = load(&set.text());
         let monitors = recompile(&loaded.0.spec, Purpose::Exercising).expect("they compile");
-        let model = Model::new(&loaded.0.spec, &monitors);
+        let model = Model::new(&loaded.0.spec, &monitors, Encoding::Exact);
         let log = draw_log(&model, seed);
         for requirement in monitors.indices() {
             compare_bulk_with_plain(&model, requirement, &log, 1 + seed as usize % 150);

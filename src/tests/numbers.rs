@@ -7,8 +7,10 @@ use quickcheck::{Arbitrary, Gen};
 use super::generate::{below, pick};
 use super::runner::check;
 use super::{build_model, expect_complete, load, sat};
+use crate::circuit::Encoding;
+use crate::model::Model;
 use crate::spec::{Number, SignalId, Value, Variable};
-use crate::{Requirements, Undecided, Verdict};
+use crate::{Requirements, Verdict};
 
 const SIGNALS: &str = "signal i, j: int\nsignal k: int [-3, 6]\nsignal u, v: real\n";
 /// No constant here is 0, so any leaf can be a divisor.
@@ -92,7 +94,7 @@ fn evaluate_exactly(loaded: &Requirements, values: &[(Variable, Value)]) -> bool
 fn gates_agree_with_exact_arithmetic_and_never_wrap() {
     fn property(comparison: Comparison, seed: u64) {
         let loaded = load(&format!("{SIGNALS}r: always {}", comparison.0));
-        let model = build_model(&loaded);
+        let model = Model::new(&loaded.0.spec, &loaded.0.monitors, Encoding::FixedWidth);
         let letters = &model.letters;
         let mut random = Gen::from_size_and_seed(1, seed);
         let mut assignment = letters.resting_assignment();
@@ -122,6 +124,37 @@ fn gates_agree_with_exact_arithmetic_and_never_wrap() {
         }
     }
     check(400, property as fn(Comparison, u64));
+}
+
+#[test]
+fn atoms_agree_with_exact_arithmetic() {
+    fn property(comparison: Comparison, seed: u64) {
+        let loaded = load(&format!("{SIGNALS}r: always {}", comparison.0));
+        let model = build_model(&loaded);
+        let quantities = &model.letters.quantities;
+        let mut random = Gen::from_size_and_seed(1, seed);
+        let mut assignment = model.letters.resting_assignment();
+        let mut nodes = Vec::new();
+        // A comparison that is bit-blasted has no quantities.
+        for _ in 0..40 * quantities.signals().count().min(1) {
+            let mut values = Vec::new();
+            for (variable, var) in quantities.signals() {
+                let parts = if var.is_integer() { 1 } else { 4 };
+                let value = &Number::from(below(&mut random, 15) as i64 - 7) / &parts.into();
+                assignment.set_number(var, value.clone());
+                values.push((variable, Value::Number(value)));
+            }
+            assignment.settle(quantities);
+            model.letters.simulate(&assignment, &mut nodes);
+            let in_gates = model.machines.raw[0].conditions[0].of(&nodes);
+            assert_eq!(
+                in_gates,
+                evaluate_exactly(&loaded, &values),
+                "with {values:?}"
+            );
+        }
+    }
+    check(1_000, property as fn(Comparison, u64));
 }
 
 /// Bounds on three signals and on their differences, all integers or all reals.
@@ -179,15 +212,11 @@ fn finitely_many_values_decide_comparisons_exactly() {
 }
 
 #[test]
-fn the_end_of_an_assumed_range_is_no_conflict() {
-    let loaded = load("signal x: int\nr: true -[1, 1]-> x > prev(x)");
-    let report = loaded.check(&sat()).expect("the options are valid");
-    assert_eq!(report.verdict(), Some(Verdict::Unknown));
-    assert!(matches!(
-        report.open_questions()[0],
-        Undecided::AssumedRange { .. }
-    ));
-    assert_eq!(report.assumptions(), ["`x` stays from -32768 to 32767"]);
+fn an_integer_can_rise_for_ever() {
+    let report =
+        expect_complete(load("signal x: int\nr: true -[1, 1]-> x > prev(x)").check(&sat()));
+    assert_eq!(report.verdict(), Some(Verdict::Consistent));
+    assert_eq!(report.assumed_ranges(), []);
 }
 
 #[test]

@@ -212,7 +212,7 @@ fn the_first_letter_must_meet_the_first_tick() {
     let text = "signal a, b: bool\nstart: initially a\nfollow: always prev(a) <==> b\nflip: always a ==> b || !prev(b)";
     let damages: [(Damage, Fault); 2] = [
         (
-            |proof| proof.first_letter = Some(Vec::new()),
+            |proof| proof.first_letter = Some(Default::default()),
             Fault::FirstLetter,
         ),
         (|proof| proof.first_letter = None, Fault::MissingCase),

@@ -305,7 +305,7 @@ fn linear_arithmetic_fakes_no_conflict() {
             .as_array()
             .unwrap()
             .len(),
-        4
+        0
     );
     desk.write(
         "set.rt",

@@ -30,7 +30,7 @@ l: always request -> response
 m: always request or response
 n: request -[1, 2 > response
 o: request -[1.5, 0.5]-> response
-signal heat: real [0, 9]
+signal heat: real [9.5, 0]
 ";
 
 const HANFOR: &str = "Input a is bool

@@ -3,14 +3,14 @@
 
 use itertools::Itertools;
 
-use super::{Conclusion, Proof, announce, certify};
+use super::{Conclusion, Proof, announce, certify, complete};
 use crate::analysis::{Analysis, Undecided};
-use crate::control::{Limit, Stop};
+use crate::control::{Defect, Stop};
 use crate::engine::ForwardSearch;
 use crate::engine::explicit::{ExplicitSearch, Search};
 use crate::evidence::{Certificate, DeadEndFreedom, SafetyProof, StateSet, Witness};
 use crate::logic::SetFamily;
-use crate::model::Goal;
+use crate::model::{Goal, MachineId};
 use crate::spec::{RequirementId, Trace};
 
 /// A minimal set of stateful requirements that, with the invariants, allows no letter in some
@@ -38,26 +38,37 @@ pub(super) fn certify_search(
     explicit: ExplicitSearch<'_>,
     goal: Goal,
 ) -> Conclusion {
-    let count = explicit.search.state_count();
+    let states = Some(explicit.search.state_count());
+    let machines = analysis.model.machines.indices().collect_vec();
+    let conclusion = if goal == Goal::DeadEnd && analysis.model.reads_arithmetic(&machines) {
+        // That each state allows a letter is no claim that lemmas could bear out.
+        drop(explicit);
+        complete::check(analysis).unwrap_or_else(|stop| Undecided::Stopped(stop).into())
+    } else {
+        certify(analysis, build_certificate(explicit, machines, goal))
+    };
+    match conclusion {
+        Conclusion::Consistent(proof) => Conclusion::Consistent(Proof { states, ..proof }),
+        unchecked => unchecked,
+    }
+}
+
+fn build_certificate(
+    explicit: ExplicitSearch<'_>,
+    machines: Vec<MachineId>,
+    goal: Goal,
+) -> Certificate {
     let set = StateSet {
         goals: vec![goal.clone()],
-        machines: analysis.model.machines.indices().collect(),
+        machines,
         states: explicit.list_states().into(),
     };
-    drop(explicit);
-    let certificate = match goal {
+    match goal {
         Goal::DeadEnd => Certificate::Error(DeadEndFreedom {
             state_sets: vec![set],
             ..DeadEndFreedom::default()
         }),
         _ => Certificate::Success(SafetyProof::States(set)),
-    };
-    match certify(analysis, certificate) {
-        Conclusion::Consistent(proof) => Conclusion::Consistent(Proof {
-            states: Some(count),
-            ..proof
-        }),
-        unchecked => unchecked,
     }
 }
 
@@ -79,7 +90,7 @@ fn confirm_dead_end(
     suspects: &[RequirementId],
 ) -> Result<Witness, Stop> {
     let witness = Witness::confirm_dead_end(analysis.model, trace, suspects, analysis.context)?;
-    witness.ok_or(Limit::AssumedRange.into())
+    witness.ok_or(Defect::TraceDoesNotReplay.into())
 }
 
 /// Announces up to `limit` conflicts, also where the search is stopped.

@@ -6,12 +6,12 @@ use itertools::Itertools;
 
 use super::direct::{DirectSearches, Effort};
 use super::worklist::{Pass, WorkList};
-use crate::control::{Budget, Limit, Stop, luby};
+use crate::control::{Budget, Defect, Limit, Stop, luby};
 use crate::engine::mus::{Candidate, CandidateHandler};
 use crate::engine::{Engines, Reachability, Wanted};
 use crate::evidence::Witness;
 use crate::logic::SetFamily;
-use crate::model::{Goal, GuardId, Role};
+use crate::model::{GuardId, Region, Role};
 use crate::spec::{RequirementId, Trace};
 
 /// After each this much work on one candidate, the direct searches get their share.
@@ -112,22 +112,21 @@ impl<'pass, 'a> Handler<'pass, 'a> {
         self.direct = None;
     }
 
-    /// Asks whether the whole set can reach some `guards`, which are those of a candidate that
-    /// matter.
-    fn decide(&mut self, candidate: &[GuardId], guards: &[GuardId]) -> Result<Decision, Stop> {
+    /// Asks whether the whole set can reach a `region`, which is the part of a candidate that matters.
+    fn decide(&mut self, candidate: &Candidate, region: &Region) -> Result<Decision, Stop> {
         // Candidates that are put off tend to be alike, and one success shows the way for the rest.
         let mut budget = self.pass.budget.times(luby(self.deferrals + 1));
-        if let Some(proof) = self.engines.find_quick_proof(guards, &mut budget) {
+        if let Some(proof) = self.engines.find_quick_proof(&region.guards, &mut budget) {
             return Ok(Decision::Decided(Reachability::Unreachable(proof)));
         }
         let visible = self
             .list
             .analysis
             .model
-            .machines_of(&Goal::Guards(candidate.to_vec()));
-        let mut search =
-            self.engines
-                .start_search(&Goal::Guards(guards.to_vec()), &visible, self.wanted);
+            .machines_of(&candidate.clone().into());
+        let mut search = self
+            .engines
+            .start_search(&region.clone().into(), &visible, self.wanted);
         while budget.check().is_ok() {
             let mut slice = SLICE;
             let answer = self.engines.resume_search(&mut search, &mut slice);
@@ -194,6 +193,10 @@ impl CandidateHandler for Handler<'_, '_> {
         handled.or_else(|| self.find_known_conflict(active))
     }
 
+    fn list_excluded_regions(&self) -> &[Region] {
+        &self.list.handled_regions
+    }
+
     fn handle(&mut self, candidate: Candidate) -> Result<ControlFlow<()>, Stop> {
         let work = std::mem::take(&mut self.unshared_work);
         if self.share_work(work, Effort::Breadth)?.is_break() {
@@ -201,27 +204,27 @@ impl CandidateHandler for Handler<'_, '_> {
         }
         let model = self.list.analysis.model;
         // The guard of an invariant always holds.
-        let mut guards = candidate
-            .iter()
-            .copied()
-            .filter(|&guard| model.guard_role(guard) != Role::Invariant)
-            .collect_vec();
-        match self.decide(&candidate, &guards)? {
+        let mut region = candidate.clone();
+        region
+            .guards
+            .retain(|&guard| model.guard_role(guard) != Role::Invariant);
+        match self.decide(&candidate, &region)? {
             Decision::Decided(Reachability::Reachable(trace)) => {
-                match self.confirm(trace, &model.requirements_of_guards(&candidate))? {
-                    Some(witness) => return Ok(self.add_witness(witness)),
-                    None => self.list.unconfirmed.push(candidate),
+                let suspects = model.requirements_of_guards(&candidate.guards);
+                match self.confirm(trace, &suspects) {
+                    Err(Stop::Limit(limit)) => self.list.abandoned.push((candidate, limit.into())),
+                    confirmed => {
+                        return Ok(self.add_witness(confirmed?.ok_or(Defect::TraceDoesNotReplay)?));
+                    }
                 }
             }
             Decision::Decided(Reachability::Unreachable(proof)) => {
-                if let [Goal::Guards(needed)] = proof.goals() {
-                    guards.clone_from(needed);
+                if let [goal] = proof.goals()
+                    && let Some(needed) = goal.as_region()
+                {
+                    region = needed;
                 }
                 self.list.proofs.push(proof);
-            }
-            // Counting up to the end of an assumed range would take long, and show nothing.
-            Decision::Undecided if candidate.iter().any(|&guard| model.is_approximate(guard)) => {
-                self.list.unconfirmed.push(candidate)
             }
             Decision::Undecided => {
                 self.list.deferred.push(candidate);
@@ -230,7 +233,11 @@ impl CandidateHandler for Handler<'_, '_> {
             Decision::Abandoned(limit) => self.list.abandoned.push((candidate, limit.into())),
             Decision::Superseded => return Ok(ControlFlow::Break(())),
         }
-        self.list.handled.insert(guards);
+        if region.past.is_empty() {
+            self.list.handled.insert(region.guards);
+        } else {
+            self.list.handled_regions.push(region);
+        }
         Ok(ControlFlow::Continue(()))
     }
 

@@ -10,7 +10,7 @@ use crate::control::{Budget, Stop};
 use crate::engine::mus::{Candidate, CandidateHandler, Enumerator, Scope, SkolemFunction};
 use crate::evidence::{DeadEndFreedom, Invariants, SafetyProof, Witness};
 use crate::logic::SetFamily;
-use crate::model::{GuardId, ObligationId, Role};
+use crate::model::{GuardId, ObligationId, Region, Role};
 use crate::sat::Context;
 use crate::spec::RequirementId;
 
@@ -56,15 +56,16 @@ pub struct WorkList<'a> {
     pub(super) enumerator: &'a Enumerator<'a>,
     pub(super) component: &'a [ObligationId],
     progress: Progress,
-    /// The guards of the candidates that are unreachable, or in one of the lists below.
+    /// The candidates that are unreachable, or in one of the lists below, if guards are all they have.
     pub(super) handled: SetFamily<GuardId>,
+    /// The other such candidates.
+    pub(super) handled_regions: Vec<Region>,
     pub(super) proofs: Vec<SafetyProof>,
     /// Those whose budget ran out.
     pub(super) deferred: Vec<Candidate>,
     /// Those that no engine can decide, each with the reason.
     pub(super) abandoned: Vec<(Candidate, Stop)>,
-    /// Those that may be dead ends only within the assumed range of some number.
-    pub(super) unconfirmed: Vec<Candidate>,
+
     pub witnesses: Vec<Witness>,
     /// Whether it has ever had a witness.
     pub(super) has_conflict: bool,
@@ -85,7 +86,7 @@ impl<'a> WorkList<'a> {
             proofs: Vec::new(),
             deferred: Vec::new(),
             abandoned: Vec::new(),
-            unconfirmed: Vec::new(),
+            handled_regions: Vec::new(),
             witnesses: Vec::new(),
             has_conflict: false,
         }
@@ -111,9 +112,10 @@ impl<'a> WorkList<'a> {
             .any(|candidate| self.is_within(candidate, pass))
     }
 
-    fn is_within(&self, candidate: &[GuardId], pass: Pass<'_>) -> bool {
+    fn is_within(&self, candidate: &Candidate, pass: Pass<'_>) -> bool {
         let model = self.analysis.model;
         let stateful = candidate
+            .guards
             .iter()
             .filter(|&&guard| model.guard_role(guard) == Role::Stateful);
         let machines = stateful.map(|&guard| model.guards[guard].machine).dedup();
@@ -150,7 +152,7 @@ impl<'a> WorkList<'a> {
         self.progress = Progress::Settled;
         self.proofs = vec![proof];
         self.deferred.clear();
-        self.unconfirmed.clear();
+
         self.abandoned
             .retain(|(_, stop)| matches!(stop, Stop::Defect(_)));
     }
@@ -164,7 +166,7 @@ impl<'a> WorkList<'a> {
         let mut waiting = within.into_iter();
         let mut handler = Handler::new(self, pass);
         for candidate in &mut waiting {
-            if handler.find_known_conflict(&candidate).is_some() {
+            if handler.find_known_conflict(&candidate.guards).is_some() {
                 continue;
             }
             match handler.handle(candidate.clone()) {
@@ -187,19 +189,15 @@ impl<'a> WorkList<'a> {
     pub fn list_open_questions(&self) -> Vec<Undecided> {
         let model = self.analysis.model;
         let mut open = Vec::new();
-        for candidate in &self.unconfirmed {
-            open.push(Undecided::AssumedRange {
-                requirements: model.requirements_of_guards(candidate),
-            });
-        }
+
         for candidate in &self.deferred {
             open.push(Undecided::Candidate {
-                requirements: model.requirements_of_guards(candidate),
+                requirements: model.requirements_of_guards(&candidate.guards),
             });
         }
         for (candidate, stop) in &self.abandoned {
             open.push(Undecided::Component {
-                requirements: model.requirements_of_guards(candidate),
+                requirements: model.requirements_of_guards(&candidate.guards),
                 stop: Some(stop.clone()),
             });
         }

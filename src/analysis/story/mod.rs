@@ -16,7 +16,7 @@ use crate::control::Budget;
 use crate::engine::{Ic3, Reachability};
 use crate::evidence::{Outcome, Witness, replay};
 use crate::model::{Goal, MachineId};
-use crate::spec::{RequirementId, SignalId, Ticks};
+use crate::spec::{RequirementId, Ticks};
 use chain::ChainFinder;
 use timeline::Timeline;
 
@@ -33,8 +33,6 @@ pub struct Explained {
     pub sums: Vec<DelaySum>,
     /// After this many ticks of the witness, no continuation is free of violations.
     pub unavoidable_after: Ticks,
-    /// The signals of the conflict that were tried only within an assumed range.
-    pub restricted: Vec<SignalId>,
 }
 
 /// One requirement's share in a witness.
@@ -84,23 +82,12 @@ pub fn explain(analysis: &Analysis<'_>, witness: &Witness) -> Explained {
     } else {
         witness.trace().ticks()
     };
-    let mut restricted = model
-        .spec
-        .signals_of(witness.requirements().iter().copied());
-    restricted.retain(|signal| {
-        model
-            .letters
-            .domains
-            .restricted
-            .binary_search(signal)
-            .is_ok()
-    });
+
     Explained {
         witness,
         parts,
         sums,
         unavoidable_after,
-        restricted,
     }
 }
 

@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::minors::{Slopes, minors};
 use super::ordinal::choose_representatives;
-use super::{Code, Constraint, Domain, Domains, Precision, Spacing};
+use super::precision::Precision;
+use super::{Code, Constraint, Domain, Domains, Encoding, Spacing};
 use crate::spec::{
     Expressions, Formula, FormulaNode, Number, Past, SignalId, Sort, Spec, TermNode, Variable,
 };
@@ -18,6 +19,9 @@ use crate::spec::{
 /// Factors are allowed for until they take this many bits together. That is room for a million, as
 /// in two conversions of units, and each further bit widens every adder and multiplier.
 const MAX_SCALE_BITS: u64 = 20;
+
+/// A signal that is computed with from tick to tick is latched if it has at most this many values.
+const MOST_LATCHED_VALUES: i64 = 32;
 
 /// Signals that meet in comparisons, and a summary of those.
 #[derive(Default)]
@@ -37,6 +41,8 @@ pub struct Group {
     relates_ticks: bool,
     /// Some comparison is more than bounds on variables and on their differences.
     has_arithmetic: bool,
+    /// Some comparison multiplies or divides variables.
+    is_nonlinear: bool,
 }
 
 impl Group {
@@ -65,6 +71,9 @@ impl Group {
             return;
         }
         self.has_arithmetic = true;
+        self.is_nonlinear |= [left, right]
+            .into_iter()
+            .any(|side| expressions.degree(side) > 1);
         if let Some(slopes) = expressions.slopes(left, right, past) {
             self.slopes.extend(slopes);
         }
@@ -115,8 +124,8 @@ impl Group {
         }
     }
 
-    /// Gives each member a domain in `result`. One that is restricted gets `floor` or better.
-    pub fn assign_domains(mut self, spec: &Spec, floor: &Precision, result: &mut Domains) {
+    /// Gives each member a domain in `result`, unless the group is left to the theory.
+    pub fn assign_domains(mut self, spec: &Spec, result: &mut Domains) {
         let members = self
             .signals()
             .map(|signal| (signal, &spec.signals[signal].sort))
@@ -129,10 +138,7 @@ impl Group {
         self.constants.dedup();
 
         // Integers and reals cannot share their representatives.
-        let is_unmixed = members
-            .iter()
-            .map(|(_, sort)| **sort == Sort::Real)
-            .all_equal();
+        let is_unmixed = members.iter().map(|(_, sort)| sort.is_real()).all_equal();
         if is_unmixed && self.needs_only_order() {
             let (_, any_sort) = members[0];
             let scale = choose_representatives(&self.constants, self.count_variables(), any_sort);
@@ -144,25 +150,48 @@ impl Group {
             return;
         }
 
-        if self.has_arithmetic {
+        let has_real_range = members
+            .iter()
+            .any(|(_, sort)| matches!(sort, Sort::RealRange(..)));
+        let has_small_model = !self.has_arithmetic
+            && !self.relates_ticks
+            && !has_real_range
+            && self.precision_for_differences().fits_code();
+        let is_finite = members.iter().all(|(_, sort)| sort.is_finite());
+        let is_bit_blasted = match result.encoding {
+            Encoding::Exact => has_small_model || is_finite && !self.remembers_wide_range(spec),
+            Encoding::ExactWithLatches => has_small_model || is_finite,
+            Encoding::FixedWidth => true,
+        };
+        if !is_bit_blasted {
+            return;
+        }
+        if self.has_arithmetic && !is_finite {
             let rows = self.slopes.iter().cloned().collect_vec();
             self.factors.extend(minors(&rows));
         }
         let mut precision = self.precision_for_differences();
-        let is_exact = !self.has_arithmetic && !self.relates_ticks && precision.fits_code();
-        if !is_exact {
+        if !has_small_model {
             precision.bits += 1;
-            precision = precision.join(floor);
-            result.precision = result.precision.join(&precision);
+            precision = precision.join(&Precision::default());
         }
         for (signal, sort) in members {
             result
                 .domains
                 .insert(signal, precision.uniform_domain(sort));
-            if !is_exact && sort.limits().is_none() {
+            if !has_small_model && !sort.is_finite() {
                 result.restricted.push(signal);
             }
         }
+    }
+
+    /// Whether it remembers a signal with many values, and the theory can decide its comparisons.
+    fn remembers_wide_range(&self, spec: &Spec) -> bool {
+        let is_wide = |(low, high): (Number, Number)| &high - &low >= MOST_LATCHED_VALUES.into();
+        let mut remembered = self.signals().filter(|signal| self.lags[signal] > 0);
+        (self.has_arithmetic || self.relates_ticks)
+            && !self.is_nonlinear
+            && remembered.any(|signal| spec.signals[signal].sort.limits().is_some_and(is_wide))
     }
 
     /// Whether the comparisons depend only on how the variables and constants are ordered.

@@ -149,6 +149,30 @@ impl Expressions {
             .collect()
     }
 
+    /// 0 for a constant, 1 for a term that is linear in pieces, and 2 for any other.
+    pub(super) fn degree(&self, term: Term) -> u8 {
+        match self.term(term) {
+            TermNode::Constant(..) | TermNode::Variant(..) => 0,
+            TermNode::Variable(_) => 1,
+            TermNode::Negate(inner) | TermNode::Abs(inner) => self.degree(*inner),
+            TermNode::Min(left, right) | TermNode::Max(left, right) => {
+                self.degree(*left).max(self.degree(*right))
+            }
+            TermNode::Chain(first, rest) => {
+                let combine = |left: u8, &(operator, operand): &(Operator, Term)| match (
+                    operator,
+                    self.degree(operand),
+                ) {
+                    (Operator::Add | Operator::Subtract, right) => left.max(right),
+                    (Operator::Multiply, right) => (left + right).min(2),
+                    (_, 0) => left,
+                    _ => 2,
+                };
+                rest.iter().fold(self.degree(*first), combine)
+            }
+        }
+    }
+
     /// The coefficients in each case of a comparison, if it is linear.
     pub(super) fn slopes(&self, left: Term, right: Term, past: &Past) -> Option<Vec<Slopes>> {
         let left = self.split_term(left, past)?;

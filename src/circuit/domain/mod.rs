@@ -1,4 +1,4 @@
-//! The choice of finitely many values for each signal.
+//! The choice between finitely many values for a signal, and the theory of arithmetic.
 //!
 //! Signals that meet in a comparison form a *group*. What a group needs depends on its comparisons:
 //!
@@ -7,10 +7,12 @@
 //!   order.
 //! - With differences (`x - y <= c`), a satisfiable set of constraints has a solution no further
 //!   than `n` offsets from the constants, in steps of `1 / (n + 1)` of their common denominator.
-//! - Anything else is decided within a fixed range, which the report lists as an assumption. It has
-//!   room for each constant times the factors and [`minors`], so that `ms == 1000 * s` fakes no
-//!   conflict. An order between ticks needs one too: `x > prev(x)` can go on for ever, but in no
-//!   finite set.
+//! - With declared ranges of integers, the values are finitely many anyway. But memory is a latch
+//!   for each bit, and following a counter through those takes a step for each value. So a wide
+//!   range that is computed with from tick to tick is better left to the theory.
+//! - For anything else no finite set will do: `x > prev(x)` can go on for ever. It is left to the
+//!   theory. Only an export gives it a fixed range, and says so. That has room for each constant
+//!   times the factors and [`minors`], so that `ms == 1000 * s` fakes no conflict.
 
 mod group;
 mod linear;
@@ -25,33 +27,46 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use linear::Constraint;
-pub use precision::Precision;
+
 pub use scale::{Code, Domain, Spacing};
 
 use crate::partition::Partition;
 use crate::spec::{Formula, Past, SignalId, Sort, Spec};
 use group::Group;
 
-/// A domain for each signal of some formulas.
+/// What becomes of the numbers for which representative values do not suffice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Encoding {
+    /// They go to the theory of arithmetic, unless they have declared ranges that are narrow or
+    /// not computed with from tick to tick.
+    Exact,
+    /// The same, but integers with declared ranges are always bit-blasted.
+    ExactWithLatches,
+    /// All is bit-blasted, within an assumed range where none is declared. No verdict may rest on
+    /// this.
+    FixedWidth,
+}
+
+/// A domain for each signal of some formulas that is bit-blasted.
 #[derive(Clone, Debug)]
 pub struct Domains {
+    pub encoding: Encoding,
     domains: FxHashMap<SignalId, Domain>,
     /// For each numeric signal, the least one of its group.
     groups: FxHashMap<SignalId, SignalId>,
-    /// The signals whose domain leaves out behaviour, in order.
+    /// The signals whose fixed width leaves out behaviour, in order.
     pub restricted: Vec<SignalId>,
-    /// At least the precision of each restricted signal.
-    pub precision: Precision,
 }
 
 impl Domains {
-    /// Domains that decide `formulas`, given the `past`. Restricted signals get `floor` or better.
-    pub fn choose(spec: &Spec, formulas: &[Formula], past: &Past, floor: &Precision) -> Domains {
+    /// Domains that decide `formulas`, given the `past`.
+    pub fn choose(spec: &Spec, formulas: &[Formula], past: &Past, encoding: Encoding) -> Domains {
         let mut result = Domains {
             domains: FxHashMap::default(),
             groups: FxHashMap::default(),
             restricted: Vec::new(),
-            precision: floor.clone(),
+            encoding,
         };
         let boolean = Domain::new(Arc::default(), Spacing::Boolean, &Sort::Bool);
         let mut partition = Partition::default();
@@ -83,13 +98,18 @@ impl Domains {
             for signal in group.signals() {
                 result.groups.insert(signal, least);
             }
-            group.assign_domains(spec, floor, &mut result);
+            group.assign_domains(spec, &mut result);
         }
         result.restricted.sort_unstable();
         result
     }
 
-    /// The domain of a signal that the formulas read.
+    /// Whether a signal that the formulas read has a domain.
+    pub fn is_bit_blasted(&self, signal: SignalId) -> bool {
+        self.domains.contains_key(&signal)
+    }
+
+    /// The domain of a signal that is bit-blasted.
     pub fn of(&self, signal: SignalId) -> &Domain {
         &self.domains[&signal]
     }

@@ -8,7 +8,7 @@ use crate::spec::{Number, Sort};
 /// `constants` must be increasing, and not empty. The values in a gap are integers wherever it has
 /// enough of them, since they appear in traces.
 pub fn choose_representatives(constants: &[Number], per_gap: Code, sort: &Sort) -> Scale {
-    let is_dense = *sort == Sort::Real;
+    let is_dense = sort.is_real();
     let wanted = Number::from(per_gap as i64);
     let mut scale = Scale::default();
     scale.push_progression(&constants[0].ceiling() - &wanted, Number::ONE, per_gap);

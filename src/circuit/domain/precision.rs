@@ -53,15 +53,20 @@ impl Precision {
         }
     }
 
-    /// The values of a sort at this precision, which must fit. A finite sort keeps all of its own.
+    /// The values of a sort at this precision, which must fit. A finite sort keeps all its own.
     pub(super) fn uniform_domain(&self, sort: &Sort) -> Domain {
-        let denominator = if *sort == Sort::Real {
+        let denominator = if sort.is_real() {
             self.denominator.clone()
         } else {
             BigInt::from(1)
         };
         let (lowest, count): (BigInt, BigInt) = match sort.limits() {
-            Some((low, high)) => (low.numerator(), (&high - &low).numerator() + 1),
+            Some((low, high)) => {
+                let steps = |end: Number| &end * &denominator.clone().into();
+                let lowest = steps(low).ceiling().numerator();
+                let count = steps(high).floor().numerator() - &lowest + 1;
+                (lowest, BigInt::from(1).max(count))
+            }
             None => (
                 -(&denominator << self.bits),
                 &denominator << (self.bits + 1),

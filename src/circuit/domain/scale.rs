@@ -101,7 +101,10 @@ impl Domain {
     /// The part of a scale that a signal of this sort can take.
     pub(super) fn new(scale: Arc<Scale>, spacing: Spacing, sort: &Sort) -> Self {
         let (first, last) = match sort.limits() {
-            Some((low, high)) => (scale.count_below(&low), scale.count_below(&high)),
+            Some((low, high)) => (
+                scale.count_below(&low).min(scale.len() - 1),
+                scale.count_below(&high).min(scale.len() - 1),
+            ),
             None => (0, scale.len().saturating_sub(1)),
         };
         let count = if spacing == Spacing::Boolean {

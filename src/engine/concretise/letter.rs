@@ -10,11 +10,13 @@ use rustc_hash::FxHashSet;
 use super::Blamed;
 use crate::circuit::{Assignment, Encoder};
 use crate::control::Stop;
+use crate::linear::Var;
 use crate::logic::{Aig, Bits, Gates, Lit, signed};
 use crate::model::{Goal, Machine, MachineId, Model};
 use crate::monitor::{Leaf, Monitor, Move, State};
-use crate::sat::{Cnf, Context, Literal};
-use crate::spec::{Ticks, Variable};
+use crate::sat::{Context, Literal};
+use crate::smt::ArithmeticSolver;
+use crate::spec::{Number, Ticks, Variable};
 
 /// A machine that has stayed busy for this many steps is no longer asked to be idle. It probably
 /// cannot be, and asking takes the solver on every step.
@@ -47,7 +49,7 @@ impl Constraint {
         match *goal {
             Goal::Exercise(id, event) => Some((id, Constraint::Event(event))),
             Goal::Violate(id) => Some((id, Constraint::Violation)),
-            Goal::Guards(_) | Goal::DeadEnd | Goal::ForegoneSuccess | Goal::Survive(_) => None,
+            _ => None,
         }
     }
 
@@ -89,6 +91,10 @@ pub struct Member {
     pub id: MachineId,
     pub state: State,
     pub constraint: Constraint,
+    /// If it is a delay, the number that it holds once a tick has passed.
+    pub holds: Option<Number>,
+    /// If it is a delay, the number that it must store on this tick, if any.
+    pub stores: Option<Number>,
     /// For how many steps in a row it has had something under way.
     busy_steps: u32,
 }
@@ -99,8 +105,20 @@ impl Member {
             id,
             state: model.machines[id].monitor.initial(),
             constraint,
+            holds: None,
+            stores: None,
             busy_steps: 0,
         }
+    }
+
+    /// The quantities whose values it fixes on this tick.
+    pub fn list_fixed(&self, model: &Model<'_>) -> impl Iterator<Item = (Var, &Number)> {
+        let both = model
+            .delay_of(self.id)
+            .map(|delay| [(delay.earlier, &self.holds), (delay.fresher, &self.stores)]);
+        both.into_iter()
+            .flatten()
+            .filter_map(|(var, value)| Some((var, value.as_ref()?)))
     }
 }
 
@@ -136,6 +154,7 @@ impl SimulatedLetter {
 
     /// Brings the circuit up to date with the assignment.
     pub fn simulate(&mut self, model: &Model<'_>) {
+        self.assignment.settle(&model.letters.quantities);
         match &self.cone {
             Some(cone) => model
                 .letters
@@ -159,9 +178,21 @@ impl SimulatedLetter {
                 Leaf::Condition(position) => machine.conditions[position].of(&self.nodes),
                 _ => member.state.reads(leaf) == Some(true),
             });
-        member
+        let mut satisfaction = member
             .constraint
-            .encode(&machine.monitor, scratch, &mut Bits)
+            .encode(&machine.monitor, scratch, &mut Bits);
+        satisfaction.hard &= member
+            .list_fixed(model)
+            .all(|(var, value)| self.assignment.number(var) == value);
+        satisfaction
+    }
+
+    /// Gives the quantities the values that the members fix.
+    pub fn fix_numbers(&mut self, model: &Model<'_>, members: &[Member]) {
+        for (var, value) in members.iter().flat_map(|member| member.list_fixed(model)) {
+            self.assignment.set_number(var, value.clone());
+        }
+        self.simulate(model);
     }
 
     /// The move of each member, unless the letter violates one.
@@ -197,8 +228,10 @@ impl SimulatedLetter {
         };
         for member in members {
             let machine = &model.machines[member.id];
-            if ticks == 1 {
-                break;
+            let number = |var| self.assignment.number(var);
+            let delay = model.delay_of(member.id);
+            if ticks == 1 || delay.is_some_and(|it| number(it.earlier) != number(it.fresher)) {
+                return 1;
             } else if let Constraint::Move(step) = member.constraint {
                 ticks = ticks.min(machine.monitor.count_steady_ticks(&member.state, step));
             } else if !machine.monitor.is_stateless() {
@@ -215,6 +248,9 @@ impl SimulatedLetter {
         let mut runner = Runner::default();
         for member in members {
             let machine = &model.machines[member.id];
+            if let Some(delay) = model.delay_of(member.id) {
+                member.holds = Some(self.assignment.number(delay.fresher).clone());
+            }
             if !machine.monitor.is_stateless() {
                 runner.hold(self, machine, &mut member.state, ticks);
                 member.busy_steps = if machine.monitor.busy.of(&runner.nodes) {
@@ -259,6 +295,10 @@ impl SimulatedLetter {
             for (input, literal) in solver.encoder.inputs() {
                 self.assignment[input] = solver.cnf.value(literal);
             }
+            for var in solver.encoder.signals() {
+                self.assignment
+                    .set_number(var, solver.encoder.number(var, &solver.cnf));
+            }
             self.simulate(model);
         }
     }
@@ -296,7 +336,7 @@ impl Runner {
 /// The constraints of the members that the letter has failed so far.
 struct LetterSolver<'a> {
     model: &'a Model<'a>,
-    cnf: Cnf,
+    cnf: ArithmeticSolver,
     encoder: Encoder,
     machines: Vec<MachineId>,
     /// The hard constraint of each of the machines.
@@ -312,8 +352,8 @@ impl<'a> LetterSolver<'a> {
     fn new(model: &'a Model<'a>, context: &Context) -> Self {
         LetterSolver {
             model,
-            cnf: Cnf::new(context),
-            encoder: Encoder::default(),
+            cnf: model.letters.new_solver(context),
+            encoder: model.letters.new_encoder(),
             machines: Vec::new(),
             hard: Vec::new(),
             idle: Vec::new(),
@@ -337,25 +377,34 @@ impl<'a> LetterSolver<'a> {
             member
                 .constraint
                 .encode(&machine.monitor, &wires, &mut folded);
-        let mut encode_condition =
-            |cnf: &mut Cnf, lit| self.encoder.encode(&self.model.letters.graph, lit, cnf);
+        let mut encode_condition = |cnf: &mut ArithmeticSolver, lit| {
+            self.encoder.encode(&self.model.letters.graph, lit, cnf)
+        };
         self.machines.push(member.id);
-        self.hard
-            .push(folded.translate(hard, &mut self.cnf, &mut encode_condition));
+        let mut hard = vec![folded.translate(hard, &mut self.cnf, &mut encode_condition)];
         self.idle
             .push(folded.translate(soft, &mut self.cnf, &mut encode_condition));
+        for (var, value) in member.list_fixed(self.model) {
+            hard.push(self.encoder.encode_value(var, value, &mut self.cnf));
+        }
+        self.hard.push(self.cnf.all(&hard));
     }
 
     /// Adds a soft constraint for each variable that has come into the solver since the last call.
     fn prefer_unchanged(&mut self, assignment: &Assignment) {
         let letters = &self.model.letters;
-        for variable in self
+        let read = self
             .encoder
             .inputs()
-            .map(|(input, _)| letters.owner(input))
-            .collect_vec()
-        {
-            if self.variables.insert(variable) {
+            .flat_map(|(input, _)| letters.variables_of(input));
+        for variable in read.copied().collect_vec() {
+            if !self.variables.insert(variable) {
+                continue;
+            }
+            let is_kept = if let Some(var) = letters.quantities.var_of(variable) {
+                self.encoder
+                    .encode_value(var, assignment.number(var), &mut self.cnf)
+            } else {
                 let is_kept = |input| {
                     signed(
                         self.encoder.encode_input(input, &mut self.cnf),
@@ -363,8 +412,9 @@ impl<'a> LetterSolver<'a> {
                     )
                 };
                 let bits = letters.inputs(variable).map(is_kept).collect_vec();
-                self.unchanged.push(self.cnf.all(&bits));
-            }
+                self.cnf.all(&bits)
+            };
+            self.unchanged.push(is_kept);
         }
     }
 

@@ -16,6 +16,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::AbstractTrace;
+use super::trace::check_growth;
 use crate::circuit::Assignment;
 use crate::control::{Budget, Stop};
 use crate::model::{Goal, MachineId, Model};
@@ -42,14 +43,18 @@ const LONG_SIMULATION: usize = 64;
 pub struct Blamed(pub Vec<MachineId>);
 
 impl Blamed {
-    /// The `visible` machines with these added.
-    pub fn refine(&self, model: &Model<'_>, visible: &[MachineId]) -> Vec<MachineId> {
+    /// The `visible` machines with these added. If that adds none, their trace was not a real one:
+    /// it took no heed of the numbers that they remember.
+    pub fn refine(&self, model: &Model<'_>, visible: &[MachineId]) -> Result<Vec<MachineId>, Stop> {
         let refined = model.with_memory(visible.iter().chain(&self.0).copied());
+        if refined.len() > visible.len() {
+            return Ok(refined);
+        }
         assert!(
-            refined.len() > visible.len(),
+            !model.delays_among(visible).is_empty(),
             "a refinement must add a machine"
         );
-        refined
+        Err(model.blame_recurrence(&refined).into())
     }
 }
 
@@ -226,9 +231,14 @@ impl Simulation<'_> {
         )
     }
 
-    fn constrain(&mut self, id: MachineId, constraint: Constraint) {
+    fn member(&mut self, id: MachineId) -> &mut Member {
         let position = self.members.partition_point(|member| member.id < id);
-        self.members[position].constraint = constraint;
+        &mut self.members[position]
+    }
+
+    fn constrain(&mut self, id: MachineId, constraint: Constraint) {
+        let member = self.member(id);
+        (member.constraint, member.stores) = (constraint, None);
     }
 
     /// Who stands in the way of what is wanted.
@@ -249,22 +259,15 @@ impl Simulation<'_> {
         }
     }
 
-    /// Whether some machines allow no letter even if nothing is asked of them, and not just because
-    /// a number has an assumed range.
+    /// Whether some machines allow no letter even if nothing is asked of them.
     fn is_dead_end(&self, Blamed(machines): &Blamed) -> Result<bool, Stop> {
-        if machines
-            .iter()
-            .any(|&machine| self.model.is_approximate_memory(machine))
-        {
-            return Ok(false);
-        }
         let blamed = self
             .members
             .iter()
             .filter(|member| machines.contains(&member.id));
         let mut members = blamed.cloned().collect_vec();
         for member in &mut members {
-            member.constraint = Constraint::Safe;
+            (member.constraint, member.stores) = (Constraint::Safe, None);
         }
         Ok(self
             .letter
@@ -289,6 +292,9 @@ impl Simulation<'_> {
             for (&id, &taken) in trace.machines.iter().zip(&step.moves) {
                 self.constrain(id, Constraint::Move(taken));
             }
+            for (id, number) in &step.stored {
+                self.member(*id).stores = Some(number.clone());
+            }
             if let Some(blamed) = self.advance(step.ticks)? {
                 return Ok(Some(blamed));
             }
@@ -309,12 +315,50 @@ impl Simulation<'_> {
             self.letter.hold(self.model, &mut self.members, held);
             self.taken.push((self.letter.assignment.clone(), held));
             ticks -= held;
+            if !self.model.delays.is_empty() {
+                let machines = self.members.iter().map(|member| member.id);
+                check_growth(
+                    self.model,
+                    machines,
+                    self.taken.len(),
+                    &self.letter.assignment,
+                )?;
+            }
         }
         Ok(None)
     }
 
+    /// Moves the numbers on by a tick, and says whether the letter then meets all constraints. Those
+    /// that are free stay if they can, and otherwise keep to their slope.
+    fn follow_numbers(&mut self) -> bool {
+        let model = self.model;
+        self.letter.fix_numbers(model, &self.members);
+        if self.letter.find_failed(model, &self.members).is_none() {
+            return true;
+        }
+        let [.., (from, _), (to, _)] = &self.taken[..] else {
+            return false;
+        };
+        let mut ramp = self.letter.clone();
+        if !ramp
+            .assignment
+            .repeat_change(&model.letters.quantities, [from, to])
+        {
+            return false;
+        }
+        ramp.fix_numbers(model, &self.members);
+        let suits = ramp.find_failed(model, &self.members).is_none();
+        if suits {
+            self.letter = ramp;
+        }
+        suits
+    }
+
     /// Changes the letter, if it must, to one that meets all hard constraints.
     fn choose_letter(&mut self) -> Result<Option<Blamed>, Stop> {
+        if !self.model.delays.is_empty() && self.follow_numbers() {
+            return Ok(None);
+        }
         if self.taken.len() < LONG_SIMULATION {
             return self.letter.satisfy(self.model, &self.members, self.context);
         }

@@ -65,7 +65,7 @@ impl<'a> RandomWalk<'a> {
             .copied()
             .collect_vec();
         let mut inputs = model.letters.graph.support(&conditions);
-        inputs.retain(|&input| model.latch_read_by(input).is_none());
+        inputs.retain(|&input| model.is_present_bit(input));
         let ceiling = own
             .flat_map(|machine| &machine.monitor.clocks)
             .map(|clock| clock.ceiling)
@@ -142,7 +142,11 @@ impl<'a> RandomWalk<'a> {
             for (member, &step) in members.iter_mut().zip(&moves) {
                 member.state.advance(step, ticks);
             }
-            steps.push(AbstractStep { ticks, moves });
+            steps.push(AbstractStep {
+                ticks,
+                moves,
+                stored: Vec::new(),
+            });
             hold -= ticks;
         }
         Ok(None)

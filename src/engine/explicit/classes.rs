@@ -8,10 +8,12 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::Setup;
+use super::cells::{Point, list_cells};
 use crate::circuit::{Code, Domains};
 use crate::control::{Limit, Stop};
 use crate::logic::{Gates, signed};
-use crate::spec::{Formula, FormulaNode, Letter, Spec, Value, Variable};
+use crate::spec::{Formula, FormulaNode, Letter, SignalId, Spec, Value, Variable};
 
 /// A comparison is tabulated over all values of its variables, which may have this many bits
 /// together. A million evaluations take about a second.
@@ -52,6 +54,8 @@ pub struct Classes<'a> {
     bits: BddVariableSet,
     /// Each bit is on where the variable's code differs from that of its resting value.
     layout: BTreeMap<Variable, Vec<BddVariable>>,
+    /// For each group that is not bit-blasted. Its variables share their bits, which pick a cell.
+    cells: FxHashMap<SignalId, Vec<Point>>,
     diagrams: IndexSet<Bdd, FxBuildHasher>,
     /// Of all diagrams, with two more for each remembered intersection.
     nodes: usize,
@@ -112,30 +116,68 @@ pub fn estimate_tabulation(spec: &Spec, domains: &Domains, formulas: &[Formula])
 }
 
 impl<'a> Classes<'a> {
-    /// With bits for the variables that are `read`, and for all between those and the present.
+    /// With bits for the variables of some formulas, for those that are `remembered`, and for all
+    /// between those and the present.
     pub fn new(
-        spec: &'a Spec,
-        domains: &'a Domains,
-        read: &[Variable],
-        node_limit: usize,
+        setup: Setup<'a>,
+        formulas: &[Formula],
+        remembered: &[Variable],
     ) -> Result<Self, Stop> {
+        let Setup {
+            spec,
+            domains,
+            node_limit,
+            ..
+        } = setup;
+        let group_of_atom = |atom| {
+            let signal = spec.expressions.variables([atom]).first()?.signal;
+            (!domains.is_bit_blasted(signal)).then(|| (domains.group_of(signal), atom))
+        };
+        let atoms = spec.expressions.atoms(formulas.iter().copied()).into_iter();
+        let mut cells = FxHashMap::default();
+        for (group, comparisons) in
+            BTreeMap::from_iter(atoms.filter_map(group_of_atom).into_group_map())
+        {
+            cells.insert(group, list_cells(spec, &comparisons, setup.interrupt)?);
+        }
+
+        let read = [
+            &spec.expressions.variables(formulas.iter().copied()),
+            remembered,
+        ]
+        .concat();
         let with_fresher =
             |&read: &Variable| (0..=read.lag).map(move |lag| Variable { lag, ..read });
         let variables = read.iter().flat_map(with_fresher).unique().collect_vec();
-        let width = |variable: &Variable| domains.of(variable.signal).width() as usize;
-        let count: usize = variables.iter().map(width).sum();
+        // The variable whose bits one has, and how many those are.
+        let locate = |variable: Variable| {
+            let signal = domains.group_of(variable.signal);
+            match cells.get(&signal) {
+                Some(points) => (
+                    Variable { signal, ..variable },
+                    points.len().next_power_of_two().ilog2() as usize,
+                ),
+                None => (variable, domains.of(variable.signal).width() as usize),
+            }
+        };
+        let owners = variables.iter().copied().map(locate).unique().collect_vec();
+        let count: usize = owners.iter().map(|(_, width)| width).sum();
         if count > MOST_BITS {
             return Err(Limit::LetterBits(MOST_BITS).into());
         }
         let bits = BddVariableSet::new_anonymous(count as u16);
         let mut unused = bits.variables().into_iter();
-        let mut layout = BTreeMap::new();
-        for variable in variables {
-            layout.insert(variable, unused.by_ref().take(width(&variable)).collect());
-        }
+        let allocate = |(owner, width)| (owner, unused.by_ref().take(width).collect());
+        let owned: FxHashMap<Variable, Vec<BddVariable>> =
+            owners.into_iter().map(allocate).collect();
+        let layout = variables
+            .into_iter()
+            .map(|it| (it, owned[&locate(it).0].clone()))
+            .collect();
         Ok(Classes {
             spec,
             domains,
+            cells,
             diagrams: [bits.mk_false(), bits.mk_true()].into_iter().collect(),
             bits,
             layout,
@@ -196,6 +238,14 @@ impl<'a> Classes<'a> {
 
     /// The value of a variable whose bits spell `changes`.
     fn decode_value(&self, variable: Variable, changes: Code) -> Value {
+        if let Some(points) = self.cells.get(&self.domains.group_of(variable.signal)) {
+            let point = &points[(changes as usize).min(points.len() - 1)];
+            let (_, value) = point
+                .iter()
+                .find(|(it, _)| *it == variable)
+                .expect("a point has all variables");
+            return value.clone();
+        }
         let domain = self.domains.of(variable.signal);
         let resting = self.spec.signals[variable.signal].sort.resting_value();
         domain.value(changes ^ domain.code(&resting).unwrap_or(0))
@@ -225,10 +275,11 @@ impl<'a> Classes<'a> {
 
     fn class_of_atom(&mut self, atom: Formula) -> Result<Class, Stop> {
         let variables = self.spec.expressions.variables([atom]);
-        let bits: usize = variables
+        let bits = variables
             .iter()
-            .map(|variable| self.layout[variable].len())
-            .sum();
+            .flat_map(|variable| &self.layout[variable])
+            .unique()
+            .count();
         if bits > MOST_TABULATED_BITS {
             return Err(Limit::Comparison(self.spec.show(atom)).into());
         }
@@ -242,15 +293,17 @@ impl<'a> Classes<'a> {
         variables: &[Variable],
         values: &mut Vec<(Variable, Value)>,
     ) -> Class {
-        let Some((&variable, rest)) = variables.split_first() else {
+        let Some(variable) = variables.first() else {
             return self.constant(self.spec.expressions.holds(atom, &values[..]));
         };
-        let bits = self.layout[&variable].clone();
+        let bits = self.layout[variable].clone();
+        let (alike, rest): (Vec<Variable>, Vec<Variable>) =
+            variables.iter().partition(|it| self.layout[it] == bits);
         let mut rows = Vec::new();
         for changes in 0..1 << bits.len() {
-            values.push((variable, self.decode_value(variable, changes)));
-            rows.push(self.tabulate(atom, rest, values));
-            values.pop();
+            values.extend(alike.iter().map(|&it| (it, self.decode_value(it, changes))));
+            rows.push(self.tabulate(atom, &rest, values));
+            values.truncate(values.len() - alike.len());
         }
         for bit in bits.into_iter().rev() {
             let bit = self.class_of_bit(bit);

@@ -168,7 +168,9 @@ impl<'a> ExplicitSearch<'a> {
                     != Class::NONE)
             }
             Goal::ForegoneSuccess => self.search.product.is_foregone_success(state),
-            Goal::Survive(_) => unreachable!("a state does not tell the time since the start"),
+            Goal::Survive(_) | Goal::Region(_) => {
+                unreachable!("a state tells neither the time since the start nor past numbers")
+            }
         }
     }
 }

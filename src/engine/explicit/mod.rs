@@ -4,6 +4,7 @@
 //! Conditions are evaluated in exact arithmetic, and letters are taken by classes: those that move
 //! every monitor alike are one decision diagram.
 
+mod cells;
 mod classes;
 mod ctl;
 mod forward;

@@ -126,8 +126,7 @@ impl<'a> Product<'a> {
             .chain(observed)
             .copied()
             .collect_vec();
-        let read = [&setup.spec.expressions.variables(formulas), remembered].concat();
-        let mut classes = Classes::new(setup.spec, setup.domains, &read, setup.node_limit)?;
+        let mut classes = Classes::new(setup, &formulas, remembered)?;
         let mut translate = |formulas: &[Formula]| {
             formulas
                 .iter()

@@ -6,7 +6,8 @@ use super::Scope;
 use crate::evidence::{EliminationQuery, Invariants};
 use crate::logic::Gates;
 use crate::model::{MachineId, Model, Role};
-use crate::sat::{Cnf, Literal};
+use crate::sat::Literal;
+use crate::smt::ArithmeticSolver;
 
 /// Sinz's sequential counter, over the machines that have an active guard.
 pub struct WidthBound {
@@ -49,7 +50,12 @@ impl WidthBound {
     }
 
     /// The literal by which a machine is counted.
-    fn count_machine(&mut self, machine: MachineId, width: usize, cnf: &mut Cnf) -> Literal {
+    fn count_machine(
+        &mut self,
+        machine: MachineId,
+        width: usize,
+        cnf: &mut ArithmeticSolver,
+    ) -> Literal {
         if let Some(&known) = self.is_active.get(&machine) {
             return known;
         }

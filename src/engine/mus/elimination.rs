@@ -9,17 +9,22 @@ use rustc_hash::FxHashSet;
 
 use super::cardinality::WidthBound;
 use super::synthesis::CaseSynthesiser;
-use super::{Candidate, CandidateHandler, Scope};
+use super::{Candidate, CandidateHandler, Delays, Scope};
 use crate::control::Stop;
 use crate::evidence::{EliminationQuery, EliminationStep, Residual, Shift, SkolemCase};
 use crate::model::{GuardId, ObligationId, Role};
 use crate::sat::Context;
+
+/// A candidate with constraints on the past counts as this many cases, since there may be no end to
+/// those either.
+const CASES_PER_REGION: usize = 4;
 
 /// What the steps of one component share.
 pub struct Elimination<'a> {
     pub residual: &'a Residual<'a>,
     pub eliminated: FxHashSet<ObligationId>,
     pub scope: Scope,
+    pub delays: Delays,
     pub handler: &'a mut dyn CandidateHandler,
     pub context: &'a Context,
 }
@@ -41,9 +46,10 @@ impl Elimination<'_> {
         let residual = self.residual;
         let mut query =
             EliminationQuery::new(residual, obligation, self.scope.invariants, self.context);
-        let mut synthesiser = CaseSynthesiser::new(residual, obligation, self.context);
+        let mut synthesiser = CaseSynthesiser::new(residual, obligation, self.delays, self.context);
         let mut width_bound = WidthBound::new(self.scope);
         let mut cases = Vec::new();
+        let mut regions = 0;
         if let Some(case) = self.repeat_previous_values(obligation) {
             query.add_case(&case, |other| !self.eliminated.contains(&other));
             cases.push(case);
@@ -54,6 +60,7 @@ impl Elimination<'_> {
                 return Ok(Attempt::HandlerDone);
             }
             width_bound.count_new_guards(&mut query, residual.model);
+            query.exclude_regions(self.handler.list_excluded_regions());
             let Some(guards) =
                 query.find_counterexample(|active| self.handler.find_excluded(active))?
             else {
@@ -62,9 +69,13 @@ impl Elimination<'_> {
             let (active, inactive) = self.split_obligations(&query, &guards);
             let candidate = match self.find_exclusive_pair(&guards) {
                 Some(pair) => Some(pair),
-                None => synthesiser.find_candidate(&active)?,
+                None => synthesiser.find_candidate(&active, &query)?,
             };
             if let Some(candidate) = candidate {
+                regions += usize::from(!candidate.past.is_empty());
+                if regions * CASES_PER_REGION > case_limit {
+                    return Ok(Attempt::TooManyCases);
+                }
                 if self.handler.handle(candidate)?.is_break() {
                     return Ok(Attempt::HandlerDone);
                 }
@@ -104,24 +115,24 @@ impl Elimination<'_> {
     fn repeat_previous_values(&self, obligation: ObligationId) -> Option<SkolemCase> {
         let letters = &self.residual.model.letters;
         let variables = self.residual.variables_of(obligation);
-        let mut shifts = Vec::new();
+        let mut case = SkolemCase::default();
         for &earlier in variables.iter().filter(|variable| variable.lag == 1) {
             let present = earlier.fresher()?;
-            let width = letters.inputs(present).count();
-            if width > 1 && variables.contains(&present) {
-                let target = letters.inputs(present).next()?;
-                let anchor = letters.inputs(earlier).next()?;
-                shifts.push(Shift {
-                    target,
-                    anchor,
+            if !variables.contains(&present) {
+                continue;
+            }
+            if let Some(var) = letters.quantities.var_of(present) {
+                case.numbers
+                    .push((var, letters.quantities.var_of(earlier)?.into()));
+            } else if let width @ 2.. = letters.inputs(present).count() {
+                case.shifts.push(Shift {
+                    target: letters.inputs(present).next()?,
+                    anchor: letters.inputs(earlier).next()?,
                     offset: vec![false; width],
                 });
             }
         }
-        (!shifts.is_empty()).then_some(SkolemCase {
-            constants: Vec::new(),
-            shifts,
-        })
+        (case != SkolemCase::default()).then_some(case)
     }
 
     /// Two guards of one bit of memory. They never hold together, and having that on record saves
@@ -136,6 +147,6 @@ impl Elimination<'_> {
         let pair = memory
             .tuple_windows()
             .find(|&(a, b)| model.guards[a].machine == model.guards[b].machine)?;
-        Some(vec![pair.0, pair.1])
+        Some(vec![pair.0, pair.1].into())
     }
 }

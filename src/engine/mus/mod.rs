@@ -15,12 +15,16 @@
 //!    counterexample that no case can cover holds a candidate, which goes to a
 //!    [`CandidateHandler`].
 //!
+//! A number that a delay holds is not the letter's to choose. An obligation that reads one must be
+//! eliminated, and a candidate then comes with the pasts after which no letter meets it.
+//!
 //! The pure literals and the elimination steps are one half of a
 //! [`DeadEndFreedom`](crate::evidence::DeadEndFreedom).
 
 mod cardinality;
 mod elimination;
 mod letters;
+mod numbers;
 mod pure_literals;
 mod synthesis;
 
@@ -29,10 +33,11 @@ use std::ops::ControlFlow;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use crate::circuit::Encoding;
 use crate::control::{Limit, Stop};
-use crate::evidence::{EliminationStep, Invariants, PartialLetter, Residual};
+use crate::evidence::{EliminationStep, FixedLetter, Invariants, PartialLetter, Residual};
 use crate::logic::SetFamily;
-use crate::model::{GuardId, Model, ObligationId, Role};
+use crate::model::{GuardId, Model, ObligationId, Region, Role};
 use crate::sat::Context;
 use elimination::{Attempt, Elimination};
 use letters::{LetterFinder, Together};
@@ -43,17 +48,29 @@ const FIRST_CASE_LIMIT: usize = 64;
 /// Each round allows this many times the cases of the one before, so all earlier rounds together
 /// cost less than the last.
 const CASE_LIMIT_GROWTH: usize = 4;
-/// Arithmetic on a `prev` with no declared range can need a case for each of its 65,536 values.
-/// Where this many rounds do not suffice, no number that is worth waiting for would.
-const ROUNDS_FOR_UNRANGED_PAST: usize = 3;
+/// Arithmetic on the past can need a case for each value, and there is no end to those. Where
+/// this many rounds do not suffice, no number that is worth waiting for would.
+const ROUNDS_FOR_ENDLESS_PAST: usize = 3;
 
-/// State guards whose obligations no letter meets, in order.
-pub type Candidate = Vec<GuardId>;
+/// States whose obligations no letter meets. The guards are in order.
+pub type Candidate = Region;
+
+/// What the `prev` of a delay is to an enumeration.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Delays {
+    /// Part of the state.
+    Given,
+    /// Part of the letter, as it is on the first tick.
+    Free,
+}
 
 /// Decides what becomes of candidates.
 pub trait CandidateHandler {
     /// Some of the active guards that need not be looked at together any more.
     fn find_excluded(&self, active: &[GuardId]) -> Option<Vec<GuardId>>;
+
+    /// The regions with a constraint that need not be looked at any more. The list only grows.
+    fn list_excluded_regions(&self) -> &[Region];
 
     /// Takes a candidate, which from then on it must exclude, and says whether to go on.
     fn handle(&mut self, candidate: Candidate) -> Result<ControlFlow<()>, Stop>;
@@ -76,9 +93,9 @@ pub struct Scope {
 #[derive(Clone, Default)]
 pub struct SkolemFunction {
     /// If it reads a `prev`.
-    pub first_letter: Option<PartialLetter>,
+    pub first_letter: Option<FixedLetter>,
     pub steps: Vec<EliminationStep>,
-    pub last_letter: PartialLetter,
+    pub last_letter: FixedLetter,
 }
 
 pub struct Enumerator<'a> {
@@ -114,42 +131,58 @@ impl<'a> Enumerator<'a> {
         context: &Context,
     ) -> Result<Option<SkolemFunction>, Stop> {
         let residual = &self.residual;
-        let is_approximate = component
-            .iter()
-            .any(|&each| residual.model.is_approximate(residual.guard_of(each)));
-        let rounds = if is_approximate {
-            ROUNDS_FOR_UNRANGED_PAST
-        } else {
-            usize::MAX
-        };
         let mut elimination = Elimination {
             residual,
             eliminated: FxHashSet::default(),
             scope,
+            delays: Delays::Given,
             handler,
             context,
         };
         let mut letters = LetterFinder::new(residual, context);
         let mut function = SkolemFunction::default();
-        if let Some(first) = residual.find_first_tick(component, context)?
-            && let Together::Met(letter) = letters.find_letter(&first.active)?
-        {
-            function.first_letter = Some(letter);
-            elimination.eliminated.extend(first.never_again);
-        }
-
         let mut left = component.to_vec();
+        let has_delays = component.iter().any(|&each| residual.reads_delay(each));
+        if let Some(first) = residual.find_first_tick(component, context)? {
+            if let Together::Met(letter) = letters.find_letter(&first.active)? {
+                function.first_letter = Some(letter);
+                elimination.eliminated.extend(first.never_again);
+            } else if has_delays {
+                // There is no second tick.
+                elimination.delays = Delays::Free;
+                elimination
+                    .eliminated
+                    .extend(component.iter().filter(|each| !first.active.contains(each)));
+            }
+        }
+        let restricted = &residual.model.letters.domains.restricted;
+        let mut variables = component
+            .iter()
+            .flat_map(|&each| residual.variables_of(each));
+        let is_endless =
+            has_delays || variables.any(|it| it.lag > 0 && restricted.contains(&it.signal));
+        let rounds = if is_endless {
+            ROUNDS_FOR_ENDLESS_PAST
+        } else {
+            usize::MAX
+        };
         loop {
             left.retain(|each| !elimination.eliminated.contains(each));
-            let core = match letters.find_letter(&left)? {
-                Together::Met(last_letter) => {
-                    return Ok(Some(SkolemFunction {
-                        last_letter,
-                        ..function
-                    }));
-                }
-                Together::Clash(core) => core,
-            };
+            let mut core = left.clone();
+            core.retain(|&each| {
+                has_delays && elimination.delays == Delays::Given && residual.reads_delay(each)
+            });
+            if core.is_empty() {
+                core = match letters.find_letter(&left)? {
+                    Together::Met(last_letter) => {
+                        return Ok(Some(SkolemFunction {
+                            last_letter,
+                            ..function
+                        }));
+                    }
+                    Together::Clash(core) => core,
+                };
+            }
             let mut choices = self.rank_for_elimination(&core, &elimination.eliminated);
             while !core
                 .iter()
@@ -255,7 +288,14 @@ fn eliminate_one_of(
         }
         case_limit = case_limit.saturating_mul(CASE_LIMIT_GROWTH);
     }
-    Err(Limit::UnrangedPast.into())
+    let residual = elimination.residual;
+    Err(match residual.model.letters.domains.encoding {
+        Encoding::FixedWidth => Limit::UnrangedPast.into(),
+        _ => residual
+            .model
+            .blame_recurrence(&residual.machines_of(choices))
+            .into(),
+    })
 }
 
 /// A handler that only keeps a list.
@@ -263,6 +303,7 @@ fn eliminate_one_of(
 struct Collector {
     candidates: Vec<Candidate>,
     seen: SetFamily<GuardId>,
+    regions: Vec<Region>,
 }
 
 impl CandidateHandler for Collector {
@@ -270,8 +311,16 @@ impl CandidateHandler for Collector {
         self.seen.find_subset(active).map(<[_]>::to_vec)
     }
 
+    fn list_excluded_regions(&self) -> &[Region] {
+        &self.regions
+    }
+
     fn handle(&mut self, candidate: Candidate) -> Result<ControlFlow<()>, Stop> {
-        self.seen.insert(candidate.clone());
+        if candidate.past.is_empty() {
+            self.seen.insert(candidate.guards.clone());
+        } else {
+            self.regions.push(candidate.clone());
+        }
         self.candidates.push(candidate);
         Ok(ControlFlow::Continue(()))
     }
@@ -286,7 +335,7 @@ mod tests {
     fn an_obligation_with_too_many_cases_is_a_limit_and_no_interrupt() {
         let input = Input::bytes("a.rt", "signal x, z: int\nr: always z == prev(x) / 3");
         let loaded = Requirements::load(&[input], &LoadOptions::default()).unwrap();
-        let model = Model::new(&loaded.0.spec, &loaded.0.monitors);
+        let model = Model::new(&loaded.0.spec, &loaded.0.monitors, Encoding::FixedWidth);
         let enumerator = Enumerator::new(&model);
         let mut elimination = Elimination {
             residual: &enumerator.residual,
@@ -295,6 +344,7 @@ mod tests {
                 invariants: Invariants::Given,
                 width: None,
             },
+            delays: Delays::Given,
             handler: &mut Collector::default(),
             context: &Context::default(),
         };

@@ -1,7 +1,7 @@
 //! Pure literal elimination: fixes the bits of the letter that occur with one sign only. Each that
 //! goes may leave others pure.
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -49,12 +49,8 @@ pub fn find_pure_literals(model: &Model<'_>, obligations: &[ObligationId]) -> Pa
         .collect_vec();
 
     // For each bit, how many demands have it negative and how many positive, and which those are.
-    let mut counts: IndexVec<Input, [u32; 2]> = model
-        .letters
-        .resting_assignment()
-        .iter()
-        .map(|_| [0, 0])
-        .collect();
+    let mut counts: IndexVec<Input, [u32; 2]> =
+        index_vec![[0, 0]; model.letters.quantities.input_count()];
     let mut readers: FxHashMap<Input, Vec<usize>> = FxHashMap::default();
     for (position, own) in literals.iter().enumerate() {
         for &(input, truth) in own {
@@ -67,6 +63,7 @@ pub fn find_pure_literals(model: &Model<'_>, obligations: &[ObligationId]) -> Pa
     let mut changed = readers.keys().copied().collect_vec();
     while !changed.is_empty() {
         let as_pure = |input: Input| match counts[input] {
+            _ if !model.letters.is_bit(input) => None,
             [0, 0] => None,
             [0, _] => Some((input, true)),
             [_, 0] => Some((input, false)),

@@ -5,6 +5,7 @@
 //! version, and a reader for the old one. The keys are part of it too, which is why some of them
 //! differ from the names in the code.
 
+mod arithmetic;
 mod states;
 
 use std::ops::RangeInclusive;
@@ -15,19 +16,24 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::{
-    Certificate, DeadEndFreedom, EliminationStep, Fault, InductiveInvariant, PartialLetter,
-    SafetyProof, Shift, SkolemCase,
+    Arithmetic, Certificate, DeadEndFreedom, EliminationStep, Fault, FixedLetter,
+    InductiveInvariant, LinearInvariant, PartialLetter, SafetyProof, Shift, SkolemCase, Verified,
 };
+use crate::circuit::Encoding;
 use crate::input::decode_text;
 use crate::logic::Difference;
 use crate::model::{Fact, Goal, MachineId};
 use crate::spec::{ClockId, Spec};
+use arithmetic::{
+    SavedArithmetic, SavedLinear, SavedLinearInvariant, SavedNumber, SavedVar, open_numbers,
+    save_numbers,
+};
 use states::SavedStateSet;
 
 const FORMAT: &str = "reqsat certificate";
-/// Version 2 adds sets of states and the first letter. A certificate with neither is written as
-/// version 1.
-const VERSIONS: RangeInclusive<u64> = 1..=2;
+/// Version 2 adds sets of states and the first letter, and version 3 arithmetic. A certificate is
+/// written in the oldest version that can hold it.
+const VERSIONS: RangeInclusive<u64> = 1..=3;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,6 +43,8 @@ struct File {
     requirements: String,
     checksum: String,
     proof: SavedProof,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    arithmetic: Option<SavedArithmetic>,
 }
 
 /// What every version has.
@@ -52,6 +60,8 @@ enum SavedProof {
     Success(SavedInvariant),
     #[serde(rename = "success-states")]
     SuccessByStates(SavedStateSet),
+    #[serde(rename = "success-linear")]
+    SuccessByArithmetic(SavedLinearInvariant),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -69,6 +79,20 @@ struct SavedDeadEndFreedom {
     steps: Vec<SavedStep>,
     #[serde(rename = "letter")]
     last_letter: SavedLetter,
+    #[serde(rename = "linear", default, skip_serializing_if = "Vec::is_empty")]
+    linear_invariants: Vec<SavedLinearInvariant>,
+    #[serde(
+        rename = "first-numbers",
+        default,
+        skip_serializing_if = "Vec::is_empty"
+    )]
+    first_numbers: Vec<(SavedVar, SavedNumber)>,
+    #[serde(
+        rename = "letter-numbers",
+        default,
+        skip_serializing_if = "Vec::is_empty"
+    )]
+    last_numbers: Vec<(SavedVar, SavedNumber)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -105,6 +129,8 @@ struct SavedStep {
 struct SavedCase {
     set: SavedLetter,
     shift: Vec<(u32, u32, Vec<bool>)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    assign: Vec<(SavedVar, SavedLinear)>,
 }
 
 type SavedLetter = Vec<(u32, bool)>;
@@ -148,24 +174,40 @@ fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("a certificate has only numbers, strings and lists")
 }
 
-impl SavedProof {
+impl File {
     /// The oldest version of the format that can hold it.
     fn least_version(&self) -> u64 {
-        match self {
+        match &self.proof {
+            _ if self.arithmetic.is_some() => 3,
             SavedProof::Error(proof)
                 if proof.state_sets.is_empty() && proof.first_letter.is_none() =>
             {
                 1
             }
             SavedProof::Success(_) => 1,
-            SavedProof::Error(_) | SavedProof::SuccessByStates(_) => 2,
+            _ => 2,
         }
+    }
+
+    fn compute_checksum(&self) -> String {
+        fingerprint(
+            [to_json(&self.proof)]
+                .into_iter()
+                .chain(self.arithmetic.as_ref().map(to_json)),
+        )
+    }
+}
+
+impl Verified {
+    /// The contents of its file.
+    pub fn save(&self, spec: &Spec) -> String {
+        self.certificate().save(self.arithmetic(), spec)
     }
 }
 
 impl Certificate {
-    /// The contents of its file.
-    pub fn save(&self, spec: &Spec) -> String {
+    /// The contents of a file that has this certificate, and its arithmetic if it has any.
+    pub fn save(&self, arithmetic: Option<&Arithmetic>, spec: &Spec) -> String {
         let proof = match self {
             Certificate::Error(proof) => SavedProof::Error(proof.into()),
             Certificate::Success(SafetyProof::Clauses(invariant)) => {
@@ -174,38 +216,60 @@ impl Certificate {
             Certificate::Success(SafetyProof::States(set)) => {
                 SavedProof::SuccessByStates(set.into())
             }
+            Certificate::Success(SafetyProof::Linear(invariant)) => {
+                SavedProof::SuccessByArithmetic(invariant.into())
+            }
         };
-        let file = File {
+        let mut file = File {
             format: FORMAT.to_owned(),
-            version: proof.least_version(),
+            version: 0,
             requirements: fingerprint_spec(spec),
-            checksum: fingerprint([to_json(&proof)]),
+            checksum: String::new(),
             proof,
+            arithmetic: arithmetic.map(SavedArithmetic::from),
         };
+        (file.version, file.checksum) = (file.least_version(), file.compute_checksum());
         to_json(&file) + "\n"
     }
 
     /// Reads a certificate without checking its proof.
-    pub fn open(bytes: &[u8], spec: &Spec) -> Result<Certificate, OpenError> {
+    pub fn open(bytes: &[u8], spec: &Spec) -> Result<(Certificate, Option<Arithmetic>), OpenError> {
         let file = parse_file(bytes).map_err(OpenError::Malformed)?;
         if file.requirements != fingerprint_spec(spec) {
             return Err(OpenError::Rejected(Fault::OtherRequirements));
         }
-        if file.checksum != fingerprint([to_json(&file.proof)]) {
+        if file.checksum != file.compute_checksum() {
             return Err(OpenError::Rejected(Fault::Checksum));
         }
-        Ok(match file.proof {
+        let arithmetic = file.arithmetic.map(Arithmetic::from);
+        if arithmetic
+            .as_ref()
+            .is_some_and(|it| it.encoding == Encoding::FixedWidth)
+        {
+            return Err(OpenError::Malformed(
+                "no proof may rest on a fixed width".to_owned(),
+            ));
+        }
+        let goal = Goal::ForegoneSuccess;
+        let certificate = match file.proof {
             SavedProof::Error(proof) => Certificate::Error(proof.into()),
             SavedProof::Success(invariant) => {
                 Certificate::Success(SafetyProof::Clauses(InductiveInvariant {
-                    goal: Goal::ForegoneSuccess,
+                    goal,
                     ..invariant.into()
                 }))
             }
             SavedProof::SuccessByStates(set) => {
                 Certificate::Success(SafetyProof::States(set.into()))
             }
-        })
+            SavedProof::SuccessByArithmetic(invariant) => {
+                Certificate::Success(SafetyProof::Linear(LinearInvariant {
+                    goal,
+                    ..invariant.into()
+                }))
+            }
+        };
+        Ok((certificate, arithmetic))
     }
 }
 
@@ -258,9 +322,19 @@ impl From<&DeadEndFreedom> for SavedDeadEndFreedom {
             invariants: convert_all(&proof.invariants),
             state_sets: convert_all(&proof.state_sets),
             pure_literals: save_letter(&proof.pure_literals),
-            first_letter: proof.first_letter.as_ref().map(save_letter),
+            first_letter: proof
+                .first_letter
+                .as_ref()
+                .map(|letter| save_letter(&letter.bits)),
+            first_numbers: proof
+                .first_letter
+                .iter()
+                .flat_map(|letter| save_numbers(&letter.numbers))
+                .collect(),
+            linear_invariants: convert_all(&proof.linear_invariants),
+            last_numbers: save_numbers(&proof.last_letter.numbers),
             steps: convert_all(&proof.steps),
-            last_letter: save_letter(&proof.last_letter),
+            last_letter: save_letter(&proof.last_letter.bits),
         }
     }
 }
@@ -271,9 +345,16 @@ impl From<SavedDeadEndFreedom> for DeadEndFreedom {
             invariants: convert_all(saved.invariants),
             state_sets: convert_all(saved.state_sets),
             pure_literals: open_letter(saved.pure_literals),
-            first_letter: saved.first_letter.map(open_letter),
+            first_letter: saved.first_letter.map(|bits| FixedLetter {
+                bits: open_letter(bits),
+                numbers: open_numbers(saved.first_numbers),
+            }),
+            linear_invariants: convert_all(saved.linear_invariants),
             steps: convert_all(saved.steps),
-            last_letter: open_letter(saved.last_letter),
+            last_letter: FixedLetter {
+                bits: open_letter(saved.last_letter),
+                numbers: open_numbers(saved.last_numbers),
+            },
         }
     }
 }
@@ -285,6 +366,11 @@ impl From<&EliminationStep> for SavedStep {
         let save_case = |case: &SkolemCase| SavedCase {
             set: save_letter(&case.constants),
             shift: case.shifts.iter().map(save_shift).collect(),
+            assign: case
+                .numbers
+                .iter()
+                .map(|(var, term)| ((*var).into(), term.into()))
+                .collect(),
         };
         SavedStep {
             obligation: step.obligation.raw(),
@@ -303,6 +389,11 @@ impl From<SavedStep> for EliminationStep {
         let open_case = |case: SavedCase| SkolemCase {
             constants: open_letter(case.set),
             shifts: case.shift.into_iter().map(open_shift).collect(),
+            numbers: case
+                .assign
+                .into_iter()
+                .map(|(var, term)| (var.into(), term.into()))
+                .collect(),
         };
         EliminationStep {
             obligation: to_id(saved.obligation),

@@ -44,9 +44,7 @@ impl From<&Goal> for SavedGoal {
             }
             Goal::DeadEnd => SavedGoal::DeadEnd,
             Goal::ForegoneSuccess => SavedGoal::ForegoneSuccess,
-            Goal::Exercise(..) | Goal::Violate(_) | Goal::Survive(_) => {
-                unreachable!("a certificate is about consistency")
-            }
+            _ => unreachable!("no set of states in a certificate has such a goal"),
         }
     }
 }

@@ -10,8 +10,8 @@ use super::{Lowering, Rejection};
 use crate::input::syntax::{Expression, Form, Item, Name, SignalsSyntax, SortSyntax};
 use crate::input::{Code, Diagnostic, limits};
 use crate::spec::{
-    Constant, ConstantValue, Declared, Direction, FormulaNode, MentionKind, Number, Signal, Sort,
-    Symbol,
+    Constant, ConstantValue, Declared, Direction, FormulaNode, MentionKind, Number, NumberKind,
+    Signal, Sort, Symbol,
 };
 
 /// Declarations are taken in rounds, so that a later round can use names from anywhere in the
@@ -200,33 +200,40 @@ impl Lowering<'_> {
     fn lower_sort(&mut self, sort: &SortSyntax) -> Option<Sort> {
         match sort {
             SortSyntax::Bool => Some(Sort::Bool),
-            SortSyntax::Int => Some(Sort::Int),
-            SortSyntax::Real => Some(Sort::Real),
-            SortSyntax::Range(low, high) => self.lower_range(*low, *high),
+            SortSyntax::Number(NumberKind::Integer, None) => Some(Sort::Int),
+            SortSyntax::Number(NumberKind::Real, None) => Some(Sort::Real),
+            SortSyntax::Number(kind, Some(ends)) => self.lower_range(*kind, *ends),
             SortSyntax::Enum(names) => self.lower_enum(names),
         }
     }
 
-    fn lower_range(&mut self, low: Expression, high: Expression) -> Option<Sort> {
+    fn lower_range(&mut self, kind: NumberKind, [low, high]: [Expression; 2]) -> Option<Sort> {
         let span = self.tree.span(low).to(self.tree.span(high));
-        let low = self.evaluate_range_end(low);
-        let high = self.evaluate_range_end(high)?;
+        let low = self.evaluate_range_end(kind, low);
+        let high = self.evaluate_range_end(kind, high)?;
         let low = low?;
         if low > high {
+            let [low, high] = [low, high].map(|end| end.readable());
             let message = format!("the range from {low} to {high} is empty");
             return self.fail(Diagnostic::error(Code::BadDeclaration, message).at(span));
         }
-        Some(Sort::Range(low, high))
+        Some(match kind {
+            NumberKind::Integer => Sort::Range(low, high),
+            NumberKind::Real => Sort::RealRange(low, high),
+        })
     }
 
-    fn evaluate_range_end(&mut self, end: Expression) -> Option<Number> {
+    fn evaluate_range_end(&mut self, kind: NumberKind, end: Expression) -> Option<Number> {
         if let Amount::Constant(value) = self.lower_numeric(end, 0)?.amount
-            && value.is_integer()
-            && value.numerator().bits() <= 64
+            && (value.is_integer() || kind == NumberKind::Real)
+            && value.floor().numerator().bits() <= 64
         {
             return Some(value);
         }
-        let message = "the end of a range must be a whole constant of at most 64 bits";
+        let message = match kind {
+            NumberKind::Integer => "the end of a range must be a whole constant of at most 64 bits",
+            NumberKind::Real => "the end of a range must be a constant between -2^64 and 2^64",
+        };
         self.fail_in(end, Code::BadDeclaration, message)
     }
 

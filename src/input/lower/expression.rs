@@ -220,7 +220,9 @@ impl Lowering<'_> {
         let term = expressions.add_term(TermNode::Variable(variable));
         match sort {
             Sort::Enum(_) => Typed::Enum(term, variable.signal),
-            Sort::Real => Typed::Number(Numeric::variable(term, NumberKind::Real)),
+            Sort::Real | Sort::RealRange(..) => {
+                Typed::Number(Numeric::variable(term, NumberKind::Real))
+            }
             _ => Typed::Number(Numeric::variable(term, NumberKind::Integer)),
         }
     }

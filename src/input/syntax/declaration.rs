@@ -4,7 +4,7 @@ use super::cursor::Cursor;
 use super::lexer::{Dialect, Kind};
 use super::{Expression, Item, Name, Parsed, Parser, SignalsSyntax, SortSyntax};
 use crate::input::{Code, Diagnostic};
-use crate::spec::{Direction, SourceId};
+use crate::spec::{Direction, NumberKind, SourceId};
 
 /// What the first word of a declaration says.
 #[derive(Clone, Copy)]
@@ -104,18 +104,10 @@ impl Parser<'_> {
             return Ok(SortSyntax::Bool);
         }
         if cursor.eat_word("int") || cursor.eat_word("integer") {
-            return self.parse_range();
+            return self.parse_range(NumberKind::Integer);
         }
         if cursor.eat_word("real") {
-            if cursor.kind() != Kind::Sign('[') {
-                return Ok(SortSyntax::Real);
-            }
-            return Err(Diagnostic::error(
-                Code::BadDeclaration,
-                "only an integer can have a range",
-            )
-            .at(cursor.span())
-            .advise("bound it by a requirement, as in `always 0 <= x && x <= 2.5`"));
+            return self.parse_range(NumberKind::Real);
         }
         if cursor.eat_word("enum") {
             cursor.expect_sign('{')?;
@@ -130,18 +122,18 @@ impl Parser<'_> {
             cursor.unexpected("a type")
         };
         Err(error
-            .advise("the types are `bool`, `int`, `real`, `int [low, high]` and `enum { a, b }`"))
+            .advise("the types are `bool`, `int`, `real`, `int [low, high]`, `real [low, high]` and `enum { a, b }`"))
     }
 
     /// The optional `[low, high]` after `int`.
-    fn parse_range(&mut self) -> Parsed<SortSyntax> {
+    fn parse_range(&mut self, kind: NumberKind) -> Parsed<SortSyntax> {
         if !self.cursor.eat_sign('[') {
-            return Ok(SortSyntax::Int);
+            return Ok(SortSyntax::Number(kind, None));
         }
         let low = self.parse_expression()?;
         self.cursor.expect_sign(',')?;
         let high = self.parse_expression()?;
         self.cursor.expect_sign(']')?;
-        Ok(SortSyntax::Range(low, high))
+        Ok(SortSyntax::Number(kind, Some([low, high])))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Expression, Name, Parsed};
 use crate::input::Diagnostic;
-use crate::spec::{Direction, DurationSlot, Pattern, Scope, Slot, Span};
+use crate::spec::{Direction, DurationSlot, NumberKind, Pattern, Scope, Slot, Span};
 
 pub enum Item {
     Signals(SignalsSyntax),
@@ -33,9 +33,8 @@ pub struct SignalsSyntax {
 
 pub enum SortSyntax {
     Bool,
-    Int,
-    Real,
-    Range(Expression, Expression),
+    /// With the ends of its range, if it has one.
+    Number(NumberKind, Option<[Expression; 2]>),
     Enum(Box<[Name]>),
 }
 

@@ -7,11 +7,11 @@ use itertools::Itertools;
 
 use super::layout::Factor;
 use super::{Bound, Cube, ZERO, Zone};
-use crate::circuit::Input;
+use crate::circuit::{Encoder, Input, Letters};
 use crate::logic::{Aig, Difference, Gates, Lit, signed};
 use crate::monitor::{ClockTest, Monitor};
-use crate::sat::{Cnf, Literal};
-use crate::smt::{DifferenceLogic, Formulas, Point};
+use crate::sat::Literal;
+use crate::smt::{ArithmeticSolver, DifferenceLogic, Formulas, Point};
 
 /// What fixing a bit of the letter says about the states at the ends of an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,7 +41,7 @@ pub struct Cofactor {
 impl Formulas for Cofactor {
     type Atom = Atom;
     type Theory = DifferenceLogic;
-    type Encoder = ();
+    type Encoder = Encoder;
 
     fn graph(&self) -> &Aig<Atom> {
         &self.graph
@@ -58,8 +58,16 @@ impl Formulas for Cofactor {
         }
     }
 
-    fn encode_atom(&self, _: Atom, (): &mut (), cnf: &mut Cnf) -> Literal {
-        cnf.new_variable()
+    fn encode_atom(
+        &self,
+        atom: Atom,
+        letter: &mut Encoder,
+        solver: &mut ArithmeticSolver,
+    ) -> Literal {
+        match atom {
+            Atom::Input(input, _) => letter.encode_input(input, solver),
+            Atom::Test(_) => solver.new_variable(),
+        }
     }
 
     /// A test in a guard splits zones, and a bit in a target splits control states.
@@ -134,6 +142,17 @@ impl Cofactor {
         bounds
             .iter()
             .map(|&bound| encode_bound(&mut self.graph, bound))
+            .collect()
+    }
+
+    /// The leaves that are atoms of arithmetic.
+    pub fn list_arithmetic(&self, letters: &Letters) -> Vec<Lit> {
+        let atoms = letters
+            .quantities
+            .atoms()
+            .map(|(input, _)| Atom::Input(input, InputRole::Nothing));
+        atoms
+            .filter_map(|atom| self.graph.find_leaf(atom))
             .collect()
     }
 

@@ -148,10 +148,15 @@ impl ControlState {
     ) -> Result<Search, Stop> {
         let solver = self.solver.get_or_insert_with(|| {
             self.work += SOLVER_COST;
-            SmtSolver::new(
-                DifferenceLogic::new(query.layout.clock_count()),
-                query.context,
-            )
+            let letters = &query.model.letters;
+            let theory = DifferenceLogic::new(query.layout.clock_count());
+            let mut solver = SmtSolver::new(
+                theory,
+                letters.new_solver(query.context),
+                letters.new_encoder(),
+            );
+            solver.include_atoms(&self.cofactor, self.cofactor.list_arithmetic(letters));
+            solver
         });
         let answer = solver.solve(&self.cofactor, &[roots, &zone.literals].concat())?;
         self.work += solver.take_work();

@@ -23,7 +23,7 @@ pub fn find_forced_bits(model: &Model<'_>, machine: &Machine, bits: u64) -> Vec<
     let mut wires = Vec::new();
     for probed in inputs
         .into_iter()
-        .filter(|&input| model.latch_read_by(input).is_none())
+        .filter(|&input| model.is_present_bit(input))
     {
         for value in [false, true] {
             let mut letter = Translation::default();

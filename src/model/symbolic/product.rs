@@ -152,7 +152,9 @@ impl<'a> SymbolicProduct<'a> {
                         .find_within(zone),
                 )
             }
-            Goal::Survive(_) => unreachable!("a zone does not tell the time since the start"),
+            Goal::Survive(_) | Goal::Region(_) => {
+                unreachable!("a zone tells neither the time since the start nor past numbers")
+            }
         }
     }
 

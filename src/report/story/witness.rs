@@ -7,7 +7,6 @@ use super::{Story, describe_demand, tell_tick_length};
 use crate::report::requirement::list_ids;
 use crate::report::{Conflict, Delay, DelaySum, Finding, Role, Timing};
 use crate::spec::Ticks;
-use crate::text::listed_names;
 
 /// What led to the point of no return, what followed it, and what is then asked in vain.
 pub fn tell_conflict(story: &mut Story, finding: &Finding, conflict: &Conflict) {
@@ -18,7 +17,7 @@ pub fn tell_conflict(story: &mut Story, finding: &Finding, conflict: &Conflict) 
     tell_point_of_no_return(story, conflict);
     tell_events(story, after);
     tell_demands(story, conflict);
-    tell_assumed_signals(story, conflict);
+
     tell_delay_sums(story, &conflict.delay_sums);
 }
 
@@ -68,15 +67,6 @@ fn tell_demands(story: &mut Story, conflict: &Conflict) {
     for role in sort_deadlines_first(&conflict.roles) {
         let demand = describe_demand(role.requirement(), &role.demand(), tick);
         story.add_item(format!("{demand}."));
-    }
-}
-
-fn tell_assumed_signals(story: &mut Story, conflict: &Conflict) {
-    if !conflict.assumed_signals.is_empty() {
-        let names = listed_names(&conflict.assumed_signals);
-        story.add_item(format!(
-            "For {names}, only values within the assumptions were tried."
-        ));
     }
 }
 

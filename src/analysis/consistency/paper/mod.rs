@@ -145,7 +145,7 @@ pub(super) fn lift_trace(analysis: &Analysis<'_>, trace: &AbstractTrace) -> Resu
             context,
         )? {
             Concretisation::Feasible(concrete) => return Ok(Lifting::Lifted(concrete)),
-            Concretisation::Spurious(blamed) => blamed.refine(model, &wider.machines),
+            Concretisation::Spurious(blamed) => blamed.refine(model, &wider.machines)?,
         };
         match Unrolling::new(model, &machines, context).widen_trace(trace)? {
             Some(widened) => wider = widened,

@@ -10,20 +10,20 @@ use itertools::Itertools;
 
 use super::{Iteration, Lifting, lift_trace};
 use crate::analysis::Analysis;
-use crate::circuit::Encoder;
+
 use crate::control::Stop;
 use crate::engine::{AbstractTrace, Unrolling};
 use crate::evidence::Witness;
 use crate::logic::Gates;
-use crate::model::{GuardId, MachineId};
-use crate::sat::{Cnf, Literal};
+use crate::model::{MachineId, Region};
+use crate::sat::Literal;
 use crate::spec::RequirementId;
 
 /// The action configurations of a pair, up to some depth.
 struct ActionConfigurations<'a> {
     unrolling: Unrolling<'a>,
     /// For each of the pair, `EX error` as a disjunction of guards.
-    can_fail: Vec<Vec<Vec<GuardId>>>,
+    can_fail: Vec<Vec<Region>>,
     /// For each depth so far, that an action configuration is reached there.
     reached: Vec<Literal>,
 }
@@ -35,7 +35,7 @@ impl ActionConfigurations<'_> {
         let mut conjuncts = self
             .can_fail
             .iter()
-            .map(|guards| self.unrolling.encode_guards(depth, guards))
+            .map(|guards| self.unrolling.encode_regions(depth, guards))
             .collect_vec();
         conjuncts.push(self.unrolling.encode_safety(depth, None));
         self.reached.push(self.unrolling.cnf.all(&conjuncts));
@@ -119,13 +119,10 @@ pub fn check_pair(
 }
 
 /// `EX error` of one machine: each guard under which some letter violates it.
-fn list_failing_guards(
-    analysis: &Analysis<'_>,
-    machine: MachineId,
-) -> Result<Vec<Vec<GuardId>>, Stop> {
+fn list_failing_guards(analysis: &Analysis<'_>, machine: MachineId) -> Result<Vec<Region>, Stop> {
     let model = analysis.model;
-    let mut cnf = Cnf::new(analysis.context);
-    let mut encoder = Encoder::default();
+    let mut cnf = model.letters.new_solver(analysis.context);
+    let mut encoder = model.letters.new_encoder();
     let mut guards = Vec::new();
     for obligation in model
         .obligations_of(machine)
@@ -133,7 +130,7 @@ fn list_failing_guards(
     {
         let is_met = encoder.encode(&model.letters.graph, obligation.demand, &mut cnf);
         if cnf.is_satisfiable(&[!is_met])? {
-            guards.push(vec![obligation.guard]);
+            guards.push(vec![obligation.guard].into());
         }
     }
     Ok(guards)

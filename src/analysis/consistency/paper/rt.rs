@@ -94,7 +94,7 @@ fn search_by_bmc(
     }
     let mut unrolling = Unrolling::new(model, subset, context);
     unrolling.find_shortest(settings.alpha as usize, |unrolling, depth| {
-        unrolling.encode_guards(depth, &candidates)
+        unrolling.encode_regions(depth, &candidates)
     })
 }
 

@@ -24,7 +24,7 @@ pub fn drop_unreachable(
     machines: Option<&[MachineId]>,
 ) -> Result<Vec<Candidate>, Stop> {
     let keep_if_plausible = |candidate: Candidate| {
-        let goal = Goal::Guards(candidate.clone());
+        let goal = Goal::Guards(candidate.guards.clone());
         let own = analysis.model.machines_of(&goal);
         let mut budget = SKIPPING_BUDGET;
         match Ic3::new(analysis.query(&goal, machines.unwrap_or(&own))).resume(&mut budget) {
@@ -53,7 +53,7 @@ pub fn list_subsets(analysis: &Analysis<'_>, size: usize) -> Result<Vec<Vec<Requ
     let candidates = drop_unreachable(analysis, candidates.concat(), None)?;
     let mut subsets = candidates
         .iter()
-        .map(|candidate| analysis.model.requirements_of_guards(candidate))
+        .map(|candidate| analysis.model.requirements_of_guards(&candidate.guards))
         .collect_vec();
     subsets.sort_by(|left, right| (left.len(), left).cmp(&(right.len(), right)));
     subsets.dedup();

@@ -140,7 +140,7 @@ impl Log {
         if text.is_empty() {
             return Err(feed.describe_missing(&[signal], []));
         }
-        if self.header.delimiter != b',' && *sort == Sort::Real && has_decimal_comma(&text) {
+        if self.header.delimiter != b',' && sort.is_real() && has_decimal_comma(&text) {
             return feed.set_value(signal, &text.replacen(',', ".", 1));
         }
         feed.set_value(signal, &text)

@@ -1,13 +1,15 @@
 //! Two uses of failed cores: minimal unsatisfiable sets, and soft constraints.
 
-use super::{Answer, Cnf, Literal};
+use super::ArithmeticSolver;
 use crate::control::Stop;
+use crate::sat::{Answer, Literal};
 
-/// About how many assumptions [`Cnf::solve_soft`] makes in all before it drops soft constraints
-/// wholesale. Dropping one at a time is quadratic, and this much takes some tens of milliseconds.
+/// About how many assumptions [`ArithmeticSolver::solve_soft`] makes in all before it drops soft
+/// constraints wholesale. Dropping one at a time is quadratic, and this much takes some tens of
+/// milliseconds.
 const SOFT_ASSUMPTIONS: usize = 1_000_000;
 
-impl Cnf {
+impl ArithmeticSolver {
     /// The positions of a minimal unsatisfiable subset of `assumptions`, or `None` if all can hold.
     ///
     /// This is deletion with refinement by cores. Earlier assumptions are the first to be dropped.
@@ -62,13 +64,17 @@ impl Cnf {
 mod tests {
     use super::*;
     use crate::sat::{Context, Solver};
+    use crate::smt::Logic;
 
     /// Four variables, of which the first three cannot all hold, nor the last two both.
-    fn example(solver: Solver) -> (Cnf, [Literal; 4]) {
-        let mut cnf = Cnf::new(&Context {
-            solver,
-            ..Context::default()
-        });
+    fn example(solver: Solver) -> (ArithmeticSolver, [Literal; 4]) {
+        let mut cnf = ArithmeticSolver::new(
+            Logic::Propositional,
+            &Context {
+                solver,
+                ..Context::default()
+            },
+        );
         let [a, b, c, d] = [(); 4].map(|()| cnf.new_variable());
         cnf.add_clause(&[!a, !b, !c]);
         cnf.add_clause(&[!c, !d]);

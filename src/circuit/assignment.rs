@@ -1,0 +1,88 @@
+//! A value for each input and each quantity of a letter.
+
+use std::ops::{Index, IndexMut};
+
+use index_vec::{IndexVec, index_vec};
+
+use super::{Input, Meaning, Quantities};
+use crate::linear::Var;
+use crate::spec::Number;
+
+/// Atoms and derived quantities follow the numbers of the signals once [`Assignment::settle`] has
+/// been called.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Assignment {
+    inputs: IndexVec<Input, bool>,
+    /// By [`Var::index`].
+    numbers: Vec<Number>,
+}
+
+impl Assignment {
+    /// The one in which every variable is at rest.
+    pub fn resting(quantities: &Quantities) -> Assignment {
+        let resting = |var| quantities.resting_value(var).clone();
+        let mut assignment = Assignment {
+            inputs: index_vec![false; quantities.input_count()],
+            numbers: quantities.vars().map(resting).collect(),
+        };
+        assignment.settle(quantities);
+        assignment
+    }
+
+    pub fn number(&self, var: Var) -> &Number {
+        &self.numbers[var.index as usize]
+    }
+
+    pub fn set_number(&mut self, var: Var, value: Number) {
+        self.numbers[var.index as usize] = value;
+    }
+
+    /// Changes the present numbers as they have changed from one letter to another. It fails, and
+    /// changes nothing, if one would leave its range or none would change.
+    pub fn repeat_change(&mut self, quantities: &Quantities, [from, to]: [&Assignment; 2]) -> bool {
+        let present = quantities
+            .signals()
+            .filter(|(variable, _)| variable.lag == 0);
+        let changed = present
+            .map(|(_, var)| var)
+            .filter(|&var| from.number(var) != to.number(var));
+        let next = |var| (var, to.number(var) + &(to.number(var) - from.number(var)));
+        let values: Vec<(Var, Number)> = changed.map(next).collect();
+        let fits = !values.is_empty()
+            && values
+                .iter()
+                .all(|(var, value)| quantities.admits(*var, value));
+        if fits {
+            for (var, value) in values {
+                self.set_number(var, value);
+            }
+        }
+        fits
+    }
+
+    /// Works out the derived quantities and the atoms.
+    pub fn settle(&mut self, quantities: &Quantities) {
+        for var in quantities.vars() {
+            if let Meaning::Derived(definition) = quantities.meaning(var) {
+                self.set_number(var, definition.evaluate(|it| self.number(it).clone()));
+            }
+        }
+        for (atom, constraint) in quantities.atoms() {
+            self[atom] = constraint.holds(|var| self.number(var).clone());
+        }
+    }
+}
+
+impl Index<Input> for Assignment {
+    type Output = bool;
+
+    fn index(&self, input: Input) -> &bool {
+        &self.inputs[input]
+    }
+}
+
+impl IndexMut<Input> for Assignment {
+    fn index_mut(&mut self, input: Input) -> &mut bool {
+        &mut self.inputs[input]
+    }
+}
