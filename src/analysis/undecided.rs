@@ -82,3 +82,17 @@ pub enum SearchBounds {
         depth: Ticks,
     },
 }
+
+impl<Id> Undecided<Id> {
+    /// Why the work on it ended, if that is known and is not told by the variant alone.
+    pub fn stop(&self) -> Option<&Stop> {
+        match self {
+            Undecided::Stopped(stop)
+            | Undecided::Requirement { stop, .. }
+            | Undecided::Certificate(stop)
+            | Undecided::EndOfTrace(stop) => Some(stop),
+            Undecided::Component { stop, .. } => stop.as_ref(),
+            _ => None,
+        }
+    }
+}

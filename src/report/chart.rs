@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::signals::select_signals;
 use super::{Finding, Role, Segment};
 use crate::analysis::Phase;
-use crate::spec::{SignalId, Spec, Ticks, Value};
+use crate::spec::{Ramp, SignalId, Spec, Ticks, Value};
 
 /// A longer stretch in which nothing changes is one column. Folding a shorter one saves no room.
 const LONGEST_UNFOLDED: Ticks = 3;
@@ -23,8 +23,16 @@ pub enum Level {
     High,
     /// The value of a number or an enum.
     Value(String),
+    /// A number on a ramp, with its first value and its rate.
+    Slope(String, Direction),
     Idle,
     Phase(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Up,
+    Down,
 }
 
 /// Neighbouring columns with one level.
@@ -66,7 +74,12 @@ impl Chart {
         let last = segments.last()?;
         let mut waveforms = Vec::new();
         for signal in select_signals(finding) {
-            waveforms.push(Waveform::of_signal(&finding.spec, &segments, signal));
+            waveforms.push(Waveform::of_signal(
+                &finding.spec,
+                &segments,
+                signal,
+                &finding.find_ramps(signal),
+            ));
         }
         waveforms.extend(finding.details.stateful_roles().map(Waveform::of_role));
 
@@ -109,12 +122,38 @@ impl Chart {
         let mut widths = (0..self.columns.len()).map(heading_width).collect_vec();
         let runs = self.rows.iter().flat_map(|row| &row.runs);
         for run in runs.sorted_by_key(|run| run.columns.len()) {
-            if let Level::Value(text) | Level::Phase(text) = &run.level {
+            if let Level::Value(text) | Level::Slope(text, _) | Level::Phase(text) = &run.level {
                 let room = widths[run.columns.clone()].iter().sum();
-                widths[run.columns.end - 1] += (measure(text) + 1).saturating_sub(room);
+                widths[run.columns.end - 1] +=
+                    (measure(text) + run.level.margin()).saturating_sub(room);
             }
         }
         widths
+    }
+}
+
+impl Level {
+    /// How many characters follow its text at least. A slope needs a few to show as one.
+    fn margin(&self) -> usize {
+        if matches!(self, Level::Slope(..)) {
+            4
+        } else {
+            1
+        }
+    }
+
+    fn of_ramp(ramp: &Ramp) -> Level {
+        let (sign, direction) = if ramp.rises() {
+            ("+", Direction::Up)
+        } else {
+            ("", Direction::Down)
+        };
+        let interval = match ramp.period {
+            1 => "a tick".to_owned(),
+            ticks => format!("each {ticks} ticks"),
+        };
+        let (from, change) = (ramp.from.readable(), ramp.change.readable());
+        Level::Slope(format!("{from}, {sign}{change} {interval} "), direction)
     }
 }
 
@@ -132,14 +171,24 @@ fn cut_into_columns(cuts: &BTreeSet<Ticks>) -> Vec<Range<Ticks>> {
 }
 
 impl<'a> Waveform<'a> {
-    fn of_signal(spec: &'a Spec, segments: &[Segment<'_>], id: SignalId) -> Self {
+    fn of_signal(spec: &'a Spec, segments: &[Segment<'_>], id: SignalId, ramps: &[Ramp]) -> Self {
         let signal = &spec.signals[id];
         let level_in = |segment: &Segment<'_>| match &segment.letter[id] {
             Value::Bool(true) => Level::High,
             Value::Bool(false) => Level::Low,
             number => Level::Value(number.readable(&signal.sort)),
         };
-        let levels = segments.iter().map(|it| (it.start(), level_in(it)));
+        let is_within_ramp = |tick: Ticks| {
+            let next = ramps.get(ramps.partition_point(|ramp| ramp.end <= tick));
+            next.is_some_and(|ramp| ramp.start <= tick)
+        };
+        let level_from =
+            |it: &Segment<'_>| (!is_within_ramp(it.start())).then(|| (it.start(), level_in(it)));
+        let slopes = ramps.iter().map(|ramp| (ramp.start, Level::of_ramp(ramp)));
+        let levels = segments
+            .iter()
+            .filter_map(level_from)
+            .merge_by(slopes, |left, right| left.0 <= right.0);
         Waveform {
             label: &signal.name,
             is_requirement: false,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::chart::{Chart, Level, Row, Run};
+use super::chart::{Chart, Direction, Level, Row, Run};
 use super::style::{BOLD, CYAN, DIM, RED};
 use super::{Charset, Style};
 use crate::text::{one_line, printable};
@@ -19,6 +19,8 @@ struct Glyphs {
     high: char,
     low: char,
     holds: char,
+    rises: char,
+    falls: char,
     runs: char,
     idle: char,
     wall: &'static str,
@@ -29,6 +31,8 @@ const UNICODE: Glyphs = Glyphs {
     high: '█',
     low: '▁',
     holds: '─',
+    rises: '╱',
+    falls: '╲',
     runs: '═',
     idle: '·',
     wall: "│",
@@ -38,6 +42,8 @@ const ASCII: Glyphs = Glyphs {
     high: '#',
     low: '_',
     holds: '-',
+    rises: '/',
+    falls: '\\',
     runs: '=',
     idle: '.',
     wall: "|",
@@ -161,6 +167,8 @@ impl Layout<'_> {
             Level::High => fit_text("", width, glyphs.high),
             Level::Idle => style.paint(DIM, &fit_text("", width, glyphs.idle)),
             Level::Value(text) => fit_text(text, width, glyphs.holds),
+            Level::Slope(text, Direction::Up) => fit_text(text, width, glyphs.rises),
+            Level::Slope(text, Direction::Down) => fit_text(text, width, glyphs.falls),
             Level::Phase(text) => style.paint(CYAN, &fit_text(text, width, glyphs.runs)),
         }
     }

@@ -1,9 +1,9 @@
-//! Which signals a finding's diagram shows.
+//! Which signals a finding's diagram shows, and where they are on a ramp.
 
 use itertools::Itertools;
 
 use super::Finding;
-use crate::spec::{SignalId, Trace};
+use crate::spec::{Ramp, SignalId, Sort, Trace};
 use crate::text::listed_names;
 
 /// A path of a set with no more signals than this shows them all, which takes half a screen.
@@ -53,4 +53,14 @@ pub fn describe_free_signals(finding: &Finding) -> Option<String> {
         count => format!("the {count} other signals"),
     };
     Some(format!("Free, as far as these requirements go: {list}."))
+}
+
+impl Finding {
+    /// The ramps of a signal in its trace. The positions in an enum make none.
+    pub(super) fn find_ramps(&self, signal: SignalId) -> Vec<Ramp> {
+        match (&self.trace, &self.spec.signals[signal].sort) {
+            (None, _) | (_, Sort::Bool | Sort::Enum(_)) => Vec::new(),
+            (Some(trace), _) => trace.find_ramps(signal),
+        }
+    }
 }

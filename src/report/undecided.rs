@@ -43,20 +43,6 @@ pub fn resolve_requirements(spec: &Arc<Spec>, undecided: analysis::Undecided) ->
     }
 }
 
-impl Undecided {
-    /// Why the work on it ended, if that is known and is not told by the variant alone.
-    pub fn stop(&self) -> Option<&Stop> {
-        match self {
-            Undecided::Stopped(stop)
-            | Undecided::Requirement { stop, .. }
-            | Undecided::Certificate(stop)
-            | Undecided::EndOfTrace(stop) => Some(stop),
-            Undecided::Component { stop, .. } => stop.as_ref(),
-            _ => None,
-        }
-    }
-}
-
 impl fmt::Display for Undecided {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&describe_undecided(self))

@@ -10,6 +10,7 @@ mod offsets;
 mod pattern;
 mod place;
 mod print;
+mod ramp;
 mod requirement;
 mod source;
 mod trace;
@@ -30,6 +31,7 @@ pub use number::Number;
 pub use offsets::OffsetMap;
 pub use pattern::{PATTERNS, Pattern, Scope, Word};
 pub use place::{Cell, Place, Position, SourceRange};
+pub use ramp::Ramp;
 pub use requirement::{
     Automaton, Body, BoundKind, ClockId, Edge, Location, LocationId, Phase, Requirement, Sentence,
     Sup, Window, WrittenBound,

@@ -3,6 +3,8 @@
 //! An edit is kept if it violates nothing and leaves the conflict's requirements with all the
 //! obligations that they had at the end. Those can depend on `prev`, so an edit to what that reads
 //! costs a SAT query. The result is then replayed like any other witness.
+//!
+//! A ramp is left whole: it is told in one line, and its pieces would not be.
 
 use std::ops::Range;
 
@@ -12,7 +14,9 @@ use crate::analysis::Analysis;
 use crate::control::Budget;
 use crate::evidence::{Witness, find_conflict};
 use crate::monitor::Interpreter;
-use crate::spec::{Letter, Number, Past, RequirementId, SignalId, Sort, Ticks, Trace, Value};
+use crate::spec::{
+    Letter, Number, Past, RequirementId, SignalId, Sort, Ticks, Trace, Value, Variable,
+};
 
 /// Running one requirement over one segment takes 1 from this: some tens of milliseconds in all.
 const BUDGET: Budget = Budget::new(400_000);
@@ -118,10 +122,45 @@ impl<'a> Editor<'a> {
         found.is_ok_and(|found| found.as_deref() == Some(self.conflict))
     }
 
+    /// For each segment, whether a ramp of one of some signals runs through it.
+    fn mark_ramps(&self, signals: impl Iterator<Item = SignalId>) -> Vec<bool> {
+        let model = self.analysis.model;
+        let mut marks = vec![false; self.segments.len()];
+        let is_tracked = |&signal: &SignalId| {
+            model
+                .letters
+                .quantities
+                .var_of(Variable { signal, lag: 0 })
+                .is_some()
+        };
+        let signals = signals.filter(is_tracked).collect_vec();
+        if signals.is_empty() {
+            return marks;
+        }
+        let trace: Trace = self.segments.iter().cloned().collect();
+        let starts = self
+            .segments
+            .iter()
+            .scan(0, |tick, (_, ticks)| {
+                Some(std::mem::replace(tick, *tick + ticks))
+            })
+            .collect_vec();
+        for ramp in signals
+            .into_iter()
+            .flat_map(|signal| trace.find_ramps(signal))
+        {
+            let [first, end] =
+                [ramp.start, ramp.end].map(|tick| starts.partition_point(|&start| start <= tick));
+            marks[first..end].fill(true);
+        }
+        marks
+    }
+
     /// Tries each segment with no tick, and then with one, the last segment first.
     fn shorten_segments(&mut self) {
         let everyone = self.analysis.all_requirements();
-        for position in (0..self.segments.len()).rev() {
+        let is_in_ramp = self.mark_ramps(self.analysis.model.spec.signals.indices());
+        for position in (0..self.segments.len()).rev().filter(|&at| !is_in_ramp[at]) {
             let ticks = self.segments[position].1;
             for shorter in 0..ticks.min(2) {
                 self.segments[position].1 = shorter;
@@ -152,6 +191,7 @@ impl<'a> Editor<'a> {
     /// value.
     fn quieten_stretches(&mut self, signal: SignalId) {
         let sort = &self.analysis.model.spec.signals[signal].sort;
+        let is_in_ramp = self.mark_ramps([signal].into_iter());
         let mut start = 0;
         while let Some((letter, _)) = self.segments.get(start) {
             let value = letter[signal].clone();
@@ -167,7 +207,8 @@ impl<'a> Editor<'a> {
                 .flatten()
                 .chain(list_plainer_values(&value, sort))
             {
-                if other != value && self.try_value(signal, start..end, &other) {
+                if is_in_ramp[start] || other != value && self.try_value(signal, start..end, &other)
+                {
                     break;
                 }
             }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use unicode_width::UnicodeWidthStr;
 
-use crate::report::chart::{Chart, Level, Row, Run};
+use crate::report::chart::{Chart, Direction, Level, Row, Run};
 use crate::text::{printable, shortened};
 
 /// The width of a character of the page's monospaced font. All lengths are in pixels.
@@ -96,6 +96,11 @@ fn draw_row(row: &Row, edges: &[usize], base: usize) -> Markup {
                 Level::Low => {}
                 Level::High => { rect.high x=(x) y=(top) width=(width) height=(SWING) {} }
                 Level::Idle => { line.idle x1=(x) x2=(x + width) y1=(middle) y2=(middle) {} }
+                Level::Slope(text, direction) => {
+                    @let peak = if *direction == Direction::Up { x + width } else { x };
+                    path.slope d={ "M" (x) " " (base) "H" (x + width) "L" (peak) " " (top) "Z" } {}
+                    text x=(x + 5) y=(base - 4) { (shorten_label(text)) }
+                }
                 Level::Value(text) | Level::Phase(text) => {
                     rect class=(box_class) x=(x) y=(top) width=(width) height=(SWING) rx="4" {}
                     text x=(x + 5) y=(base - 4) { (shorten_label(text)) }

@@ -7,7 +7,8 @@ use itertools::Itertools;
 use crate::analysis::{Onset, Phase};
 use crate::report::{Finding, Role, Segment};
 use crate::spec::{
-    Automaton, Body, Formula, Letter, LocationId, RequirementId, SignalId, Spec, Ticks,
+    Automaton, Body, Formula, Letter, LocationId, Number, Ramp, RequirementId, SignalId, Spec,
+    Ticks,
 };
 use crate::text::listed;
 
@@ -18,7 +19,10 @@ const MOST_VALUES: usize = 6;
 /// Of one automaton. The last few moves show how it came to its demand.
 const MOST_MOVES: usize = 3;
 
-/// What there is to tell of one tick.
+/// Of all signals. A sawtooth has many, and the last few show how it came to the end.
+const MOST_RAMPS: usize = 4;
+
+/// What there is to tell of one tick, or of a ramp that starts on it.
 pub struct Event {
     pub tick: Ticks,
     pub sentences: String,
@@ -56,7 +60,11 @@ pub fn list_events(finding: &Finding) -> Vec<Event> {
     let segments = finding.trace().unwrap_or_default();
     let signals = spec.signals_of(roles.iter().map(|role| role.requirement().index));
     let mut moments = Moments::new();
-    note_changes(spec, &segments, &signals, &mut moments);
+    let ramps = signals
+        .iter()
+        .map(|&signal| (signal, finding.find_ramps(signal)))
+        .collect_vec();
+    note_changes(spec, &segments, &ramps, &mut moments);
     for role in roles {
         note_reactions(spec, role, &mut moments);
     }
@@ -72,23 +80,57 @@ pub fn list_events(finding: &Finding) -> Vec<Event> {
             events.push(Event { tick, sentences });
         }
     }
+
+    let ramps = ramps
+        .iter()
+        .flat_map(|(signal, ramps)| ramps.iter().map(|ramp| (*signal, ramp)));
+    for (signal, ramp) in ramps.sorted_by_key(|(_, ramp)| ramp.end).tail(MOST_RAMPS) {
+        let sentences = describe_ramp(&spec.signals[signal].name, ramp);
+        events.push(Event {
+            tick: ramp.start,
+            sentences,
+        });
+    }
+    events.sort_by_key(|event| event.tick);
     events
 }
 
-/// Before the first tick, every signal counts as resting.
+fn describe_ramp(name: &str, ramp: &Ramp) -> String {
+    let Ramp { start, end, .. } = ramp;
+    let verb = if ramp.rises() { "rises" } else { "falls" };
+    let [from, to, change] = [&ramp.from, &ramp.to, &ramp.change.abs()].map(Number::readable);
+    let interval = match ramp.period {
+        1 => "on each tick".to_owned(),
+        ticks => format!("every {ticks} ticks"),
+    };
+    format!(
+        "From tick {start} to {end}, `{name}` {verb} from {from} to {to}, by {change} {interval}."
+    )
+}
+
+/// Before the first tick, every signal counts as resting. The changes of a ramp are left out.
 fn note_changes(
     spec: &Spec,
     segments: &[Segment<'_>],
-    signals: &[SignalId],
+    ramps: &[(SignalId, Vec<Ramp>)],
     moments: &mut Moments<'_>,
 ) {
     let resting = spec.resting_letter();
     let mut before = &resting;
     for segment in segments {
-        let differs = |&signal: &SignalId| segment.letter[signal] != before[signal];
-        let changed = signals.iter().copied().filter(differs).collect_vec();
+        let tick = segment.start();
+        let is_news = |(signal, ramps): &&(SignalId, Vec<Ramp>)| {
+            let ramp = ramps.get(ramps.partition_point(|ramp| ramp.end < tick));
+            segment.letter[*signal] != before[*signal]
+                && !ramp.is_some_and(|ramp| ramp.covers(tick))
+        };
+        let changed = ramps
+            .iter()
+            .filter(is_news)
+            .map(|(signal, _)| *signal)
+            .collect_vec();
         if !changed.is_empty() {
-            moments.entry(segment.start()).or_default().changed = changed;
+            moments.entry(tick).or_default().changed = changed;
         }
         before = segment.letter;
     }
