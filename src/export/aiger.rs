@@ -52,7 +52,11 @@ fn write_symbols(netlist: &Netlist) -> String {
     for (position, latch) in netlist.latches.iter().enumerate() {
         text += &write_symbol(format!("l{position}"), &latch.name);
     }
-    text + "o0 dead_end\n"
+    text += "o0 dead_end\n";
+    if !netlist.notes.is_empty() {
+        text += &format!("c\n{}", netlist.write_notes(""));
+    }
+    text
 }
 
 /// Seven bits a byte, the lowest first. The top bit says that more follow.

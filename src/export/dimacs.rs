@@ -13,6 +13,7 @@ pub fn render(netlist: &Netlist, depth: u64, interrupt: &Interrupt) -> Result<St
     let variables = unrolled.size();
     let clauses = 2 + 3 * unrolled.gates().count();
     let mut text = format!("c satisfiable exactly if there is a dead end within {depth} ticks\n");
+    text += &netlist.write_notes("c ");
     text += &format!("p cnf {variables} {clauses}\n");
     write_clause(&mut text, &[Lit::TRUE]);
     write_clause(&mut text, &[has_dead_end]);

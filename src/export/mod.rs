@@ -12,6 +12,7 @@ use crate::engine::mus::Enumerator;
 use crate::model::Model;
 use crate::report::{Assumption, word_each};
 use crate::sat::Context;
+
 use netlist::Netlist;
 
 /// A format for other tools.

@@ -3,6 +3,7 @@
 use crate::circuit;
 use crate::logic::{Aig, Gates, Lit, Translation};
 use crate::model::{GuardId, MachineId, Model, Registers};
+use crate::report::Assumption;
 use crate::text::{one_line, printable};
 
 /// The graph has the inputs first, then the latches and then the gates, as AIGER numbers them. Each
@@ -13,6 +14,8 @@ pub struct Netlist {
     pub latches: Vec<Latch>,
     /// Nothing has been violated, and every letter would violate something.
     pub dead_end: Lit,
+    /// The fixed width of each number that has more values than the circuit gives it.
+    pub notes: Vec<String>,
 }
 
 /// A bit of the letter.
@@ -29,6 +32,13 @@ pub struct Latch {
 }
 
 impl Netlist {
+    /// Each note as a line of comment.
+    pub fn write_notes(&self, prefix: &str) -> String {
+        self.notes
+            .iter()
+            .map(|note| format!("{prefix}{note}\n"))
+            .collect()
+    }
     /// A state is a dead end if it satisfies all the guards of one of `dead_ends`.
     pub fn new(model: &Model<'_>, dead_ends: &[Vec<GuardId>]) -> Netlist {
         let mut graph = Aig::default();
@@ -38,6 +48,10 @@ impl Netlist {
         for machine in &model.machines {
             registers.push(Registers::new(&machine.monitor, || add_leaf(&mut graph)));
         }
+
+        let assumptions = Assumption::list_all(model.spec, &model.letters.domains);
+        let write_note = |each| one_line(&printable(&format!("fixed width: {each}")));
+        let notes = assumptions.iter().map(write_note).collect();
 
         let mut letter = Translation::default();
         let mut violations = vec![was_violated];
@@ -71,6 +85,7 @@ impl Netlist {
             graph,
             inputs,
             latches,
+            notes,
         }
     }
 }

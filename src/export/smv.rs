@@ -4,7 +4,7 @@ use super::netlist::Netlist;
 use crate::logic::Lit;
 
 pub fn render(netlist: &Netlist) -> String {
-    let mut text = "MODULE main\nVAR\n".to_owned();
+    let mut text = netlist.write_notes("-- ") + "MODULE main\nVAR\n";
     for input in &netlist.inputs {
         text += &declare_variable(input.wire, &input.name);
     }
