@@ -129,9 +129,8 @@ impl AbstractTrace {
 /// A trace has a letter for each tick on which a number changes, and at most this many.
 pub const MOST_CHANGES: u64 = 200_000;
 
-/// A number in a trace has at most this many bits. One that is scaled on each tick gains some on
-/// each.
-const MOST_BITS: u64 = 8_000;
+/// A number in a trace has at most this many bits, so that it can be read back.
+const MOST_BITS: u64 = 3 * Number::MAX_TRACE_DIGITS as u64;
 
 /// Fails if a trace of this many letters, whose latest is given, has grown too long to spell out, or
 /// a number that some machines remember too precise.

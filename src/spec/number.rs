@@ -38,6 +38,27 @@ impl Number {
     /// any measurement, and keeps `1e999999999` from filling the memory.
     pub const MAX_DIGITS: usize = 60;
 
+    /// The most digits in a whole number of a trace, or in each part of a fraction. A number that
+    /// is scaled on each tick gains some on each.
+    pub const MAX_TRACE_DIGITS: usize = 2_500;
+
+    /// Reads what [`Number::parse`] does, and any number that reqsat writes in a trace.
+    pub fn parse_long(text: &str) -> Option<Number> {
+        let parse_whole = |part: &str| {
+            let digits = part.strip_prefix('-').unwrap_or(part);
+            let is_whole = digits.len() <= Self::MAX_TRACE_DIGITS
+                && digits.bytes().all(|byte| byte.is_ascii_digit());
+            is_whole
+                .then(|| part.parse::<BigInt>().ok())
+                .flatten()
+                .map(Number::from)
+        };
+        Number::parse(text).or_else(|| {
+            let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+            Some(&parse_whole(above)? / &parse_whole(below).filter(|below| !below.is_zero())?)
+        })
+    }
+
     /// Reads `12`, `-1.5`, `2e-3` or `1/3`.
     pub fn parse(text: &str) -> Option<Number> {
         if let Some(short) = Number::parse_short(text.as_bytes()) {

@@ -66,7 +66,9 @@ impl Value {
                 Some(position) => Number::from(position as i64),
                 None => Number::parse(text)?,
             },
-            Sort::Int | Sort::Real | Sort::Range(..) | Sort::RealRange(..) => Number::parse(text)?,
+            Sort::Int | Sort::Real | Sort::Range(..) | Sort::RealRange(..) => {
+                Number::parse_long(text)?
+            }
         };
         Value::from_number(number, sort)
     }
