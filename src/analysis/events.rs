@@ -56,15 +56,23 @@ pub(super) fn answer_each(
     let mut open = subjects.to_vec();
     let mut budget = FIRST_BUDGET;
     while !open.is_empty() {
-        let answer_or_defer =
-            |subject| match answer(&mut EventSearch::new(analysis, subject, budget)) {
-                Err(Stop::OutOfBudget) => Some(subject),
-                answer => {
-                    analysis.emit(Event::Answered(subject, answer));
-                    analysis.emit(Event::Advanced);
-                    None
-                }
-            };
+        let ask = |analysis: &Analysis<'_>, subject| {
+            answer(&mut EventSearch::new(analysis, subject, budget))
+        };
+        let ask_and_retry = |subject| match ask(analysis, subject) {
+            Err(limit @ Stop::Limit(_)) => analysis
+                .retry_with_latches(|latched| ask(latched, subject))
+                .unwrap_or(Err(limit)),
+            answer => answer,
+        };
+        let answer_or_defer = |subject| match ask_and_retry(subject) {
+            Err(Stop::OutOfBudget) => Some(subject),
+            answer => {
+                analysis.emit(Event::Answered(subject, answer));
+                analysis.emit(Event::Advanced);
+                None
+            }
+        };
         open = open
             .into_par_iter()
             .with_max_len(1)

@@ -19,6 +19,7 @@ pub use settings::{Algorithm, Settings};
 pub use story::{Delay, DelaySum, Demand, Explained, Onset, Part, Phase, Timing};
 pub use undecided::{SearchBounds, Undecided};
 
+use crate::circuit::Encoding;
 use crate::control::{Budget, Stop};
 use crate::engine::explicit::{ExplicitSearch, Setup};
 use crate::engine::{Concretiser, Engines, Query};
@@ -32,6 +33,9 @@ const FIRST_BUDGET: Budget = Budget::new(30_000);
 /// A question that was put off starts again with this many times the budget, so the work that is
 /// thrown away is at most a seventh of the last round's.
 const BUDGET_GROWTH: u32 = 8;
+
+/// A number with more bits is not tried as latches. Counting through its values would take hours.
+const MOST_RETRIED_BITS: u32 = 12;
 
 /// Something that an analysis has to tell before it is over.
 pub enum Event {
@@ -66,6 +70,41 @@ impl<'a> Analysis<'a> {
             concretiser: Concretiser::new(model, context),
             listener,
         }
+    }
+
+    /// Puts a question that the theory of arithmetic has given up on to a model with latches in
+    /// place of delays, if some numbers have few enough values for that to be worth it.
+    fn retry_with_latches<Answer>(
+        &self,
+        question: impl FnOnce(&Analysis<'_>) -> Answer,
+    ) -> Option<Answer> {
+        let Model {
+            spec,
+            monitors,
+            letters,
+            delays,
+            ..
+        } = self.model;
+        if delays.is_empty() || letters.domains.encoding != Encoding::Exact {
+            return None;
+        }
+        let model = Model::new(spec, monitors, Encoding::ExactWithLatches);
+        let newly_latched = letters
+            .quantities
+            .signals()
+            .map(|(variable, _)| variable.signal)
+            .filter(|&signal| model.letters.domains.is_bit_blasted(signal));
+        let widest = newly_latched
+            .map(|signal| model.letters.domains.of(signal).width())
+            .max()?;
+        (widest <= MOST_RETRIED_BITS).then(|| {
+            question(&Analysis::new(
+                &model,
+                self.settings,
+                self.context,
+                self.listener,
+            ))
+        })
     }
 
     fn emit(&self, event: Event) {

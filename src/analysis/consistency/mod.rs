@@ -50,7 +50,15 @@ pub fn check(analysis: &Analysis<'_>) -> Conclusion {
         (Outcome::Error, Algorithm::Auto, _) => complete::check(analysis),
         (Outcome::Error, ..) => paper::check(analysis),
     };
-    conclusion.unwrap_or_else(|stop| Undecided::Stopped(stop).into())
+    let conclusion = conclusion.unwrap_or_else(|stop| Undecided::Stopped(stop).into());
+    let is_too_hard = |open: &Undecided| matches!(open.stop(), Some(Stop::Limit(_)));
+    match &conclusion {
+        // A search for all conflicts has announced some by now.
+        Conclusion::Incomplete(open) if settings.all.is_none() && open.iter().any(is_too_hard) => {
+            analysis.retry_with_latches(check).unwrap_or(conclusion)
+        }
+        _ => conclusion,
+    }
 }
 
 /// `consistent`, if the checker accepts the certificate.
