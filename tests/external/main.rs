@@ -1,14 +1,18 @@
-//! Tests that need other programs: Debian's `berkeley-abc`, `cadical` and `chromium`.
+//! Tests that need other programs: Debian's `berkeley-abc`, `cadical`, `chromium` and `z3`.
 
 #[allow(dead_code, reason = "it serves the library's own tests too")]
-#[path = "../src/tests/generate.rs"]
+#[path = "../../src/tests/generate.rs"]
 mod generate;
 #[allow(dead_code, reason = "it serves the library's own tests too")]
-#[path = "../src/tests/runner.rs"]
+#[path = "../../src/tests/runner.rs"]
 mod runner;
 #[allow(dead_code, reason = "it serves the command's tests too")]
-#[path = "cli/support.rs"]
+#[path = "../cli/support.rs"]
 mod support;
+
+mod arithmetic;
+mod terms;
+mod z3;
 
 use std::process::Command;
 
