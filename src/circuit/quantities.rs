@@ -36,7 +36,7 @@ struct Quantity {
     resting: Number,
     /// The variables that it is, or is derived from, in order.
     variables: Vec<Variable>,
-    /// The first comparison that computes with it.
+    /// The longest comparison that computes with it.
     source: Option<Arc<str>>,
 }
 
@@ -304,8 +304,13 @@ impl Quantities {
         if vars.len() > 1 {
             let source: Arc<str> = show().into();
             for var in vars {
-                let quantity = &mut self.quantities[var.index as usize];
-                quantity.source.get_or_insert_with(|| source.clone());
+                let known = &mut self.quantities[var.index as usize].source;
+                if known
+                    .as_ref()
+                    .is_none_or(|known| known.len() < source.len())
+                {
+                    *known = Some(source.clone());
+                }
             }
         }
     }

@@ -30,7 +30,7 @@ use relaxation::{Flaw, Relaxation};
 const MOST_SPLITS: usize = 600;
 
 /// How many times one query may refine products of which no factor has finitely many values.
-const MOST_PLANES: usize = 80;
+const MOST_PLANES: u64 = 80;
 
 /// Cuts alone converge slowly where there are solutions, so each so many comes with a branch.
 const CUTS_PER_BRANCH: usize = 4;
@@ -50,7 +50,7 @@ pub enum Logic {
 #[derive(Default)]
 struct Rounds {
     splits: usize,
-    planes: usize,
+    planes: u64,
 }
 
 pub struct ArithmeticSolver {
@@ -159,7 +159,7 @@ impl ArithmeticSolver {
                     self.split(&fraction);
                 }
                 Some(Flaw::Product(product)) => {
-                    rounds.planes += usize::from(!product.is_bounded);
+                    rounds.planes += product.cost();
                     if rounds.planes > MOST_PLANES {
                         return Err(Limit::Nonlinear(self.blame(product.var)).into());
                     }

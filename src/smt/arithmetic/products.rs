@@ -20,9 +20,22 @@ const MOST_EXACT_BITS: u64 = 24;
 pub struct WrongProduct {
     pub var: Var,
     /// Whether some factor has finitely many values.
-    pub is_bounded: bool,
+    is_bounded: bool,
     /// Points whose planes cut off the solution. The first is that of the factors, or near it.
     pub points: Vec<[Number; 2]>,
+}
+
+impl WrongProduct {
+    /// How much of a query's patience its refinement takes. Planes that close in on an irrational
+    /// point need ever longer numbers, and never end.
+    pub fn cost(&self) -> u64 {
+        let bits = self.points[0].iter().map(Number::bits).fold(0, u64::max);
+        if self.is_bounded {
+            0
+        } else {
+            1 + (bits / (2 * MOST_EXACT_BITS)).pow(2)
+        }
+    }
 }
 
 /// The clauses of a [tangent lemma](crate::linear::Lemma::Tangent).
@@ -52,7 +65,8 @@ pub fn list_tangent_clauses(
     clauses
 }
 
-/// The innermost product that the latest solution gets wrong.
+/// A product that the latest solution gets wrong. They take turns, so that one which is never
+/// settled does not hide another that is.
 pub fn find_wrong_product(relaxation: &mut Relaxation) -> Option<WrongProduct> {
     let solution = &relaxation.solution;
     let evaluate = |factors: &[Linear; 2]| factors.each_ref().map(|it| it.value_in(solution));
@@ -60,7 +74,9 @@ pub fn find_wrong_product(relaxation: &mut Relaxation) -> Option<WrongProduct> {
         let [x, y] = evaluate(factors);
         solution.get(*var) != &x * &y
     };
-    let (var, factors) = relaxation.products.iter().find(is_wrong)?.clone();
+    let (earlier, later) = relaxation.products.split_at(relaxation.next_product);
+    let (var, factors) = later.iter().chain(earlier).find(is_wrong)?.clone();
+    relaxation.next_product = 1 + relaxation.products.iter().position(|(it, _)| *it == var)?;
     let sample = Sample {
         product: solution.get(var),
         factors: evaluate(&factors),

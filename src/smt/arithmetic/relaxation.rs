@@ -40,6 +40,8 @@ pub struct Relaxation {
     meanings: FxHashMap<Literal, Meaning>,
     /// Each product with its factors, the innermost first.
     pub products: Vec<(Var, [Linear; 2])>,
+    /// The position of the one that is looked at first.
+    pub next_product: usize,
     /// Of the latest satisfiable query.
     pub solution: Values,
     pub flaw: Option<Flaw>,
@@ -57,6 +59,7 @@ impl Relaxation {
             columns: FxHashMap::default(),
             meanings: FxHashMap::default(),
             products: Vec::new(),
+            next_product: 0,
             solution: Values::default(),
             flaw: None,
 
