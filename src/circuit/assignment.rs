@@ -37,15 +37,15 @@ impl Assignment {
         self.numbers[var.index as usize] = value;
     }
 
-    /// Changes the present numbers as they have changed from one letter to another. It fails, and
+    /// Changes some numbers of signals as they have changed from one letter to another. It fails, and
     /// changes nothing, if one would leave its range or none would change.
-    pub fn repeat_change(&mut self, quantities: &Quantities, [from, to]: [&Assignment; 2]) -> bool {
-        let present = quantities
-            .signals()
-            .filter(|(variable, _)| variable.lag == 0);
-        let changed = present
-            .map(|(_, var)| var)
-            .filter(|&var| from.number(var) != to.number(var));
+    pub fn repeat_change(
+        &mut self,
+        quantities: &Quantities,
+        vars: impl Iterator<Item = Var>,
+        [from, to]: [&Assignment; 2],
+    ) -> bool {
+        let changed = vars.filter(|&var| from.number(var) != to.number(var));
         let next = |var| (var, to.number(var) + &(to.number(var) - from.number(var)));
         let values: Vec<(Var, Number)> = changed.map(next).collect();
         let fits = !values.is_empty()

@@ -46,6 +46,8 @@ pub struct Quantities {
     quantities: Vec<Quantity>,
     signals: BTreeMap<Variable, Var>,
     definitions: FxHashMap<Definition, Var>,
+    /// The variables in the products and quotients of variables that atoms read.
+    factors: BTreeSet<Variable>,
     /// The inputs before this one are bits.
     first_atom: usize,
     /// Each with the variables that it reads, in order.
@@ -116,6 +118,13 @@ impl Quantities {
         self.signals.iter().map(|(&variable, &var)| (variable, var))
     }
 
+    /// Those of signals on the present tick.
+    pub fn present(&self) -> impl Iterator<Item = Var> + '_ {
+        self.signals()
+            .filter(|(variable, _)| variable.lag == 0)
+            .map(|(_, var)| var)
+    }
+
     /// The quantity that a variable is, unless it is bit-blasted.
     pub fn var_of(&self, variable: Variable) -> Option<Var> {
         self.signals.get(&variable).copied()
@@ -147,6 +156,23 @@ impl Quantities {
     pub fn is_past(&self, var: Var) -> bool {
         self.variable_of(var)
             .is_some_and(|variable| variable.lag > 0)
+    }
+
+    /// Whether a variable is in a product or a quotient of variables, and its signal is remembered.
+    pub fn is_remembered_factor(&self, variable: Variable) -> bool {
+        self.factors.contains(&variable)
+            && self.signals.contains_key(&Variable { lag: 1, ..variable })
+    }
+
+    /// The products and quotients of variables that an input reads.
+    pub fn list_products(&self, input: Input) -> Vec<Var> {
+        let mut vars = self.with_operands(
+            self.constraint(input)
+                .into_iter()
+                .flat_map(Constraint::variables),
+        );
+        vars.retain(|&var| matches!(self.meaning(var), Meaning::Derived(it) if it.is_nonlinear()));
+        vars
     }
 
     /// Each `prev`, with the quantity whose value it takes on the next tick.
@@ -294,6 +320,7 @@ impl Quantities {
             meaning: Meaning::Derived(definition.clone()),
             source: None,
         });
+
         self.definitions.insert(definition, var);
         var
     }
@@ -325,7 +352,12 @@ impl Quantities {
         }
         let variables = self.collect_variables(constraint.variables());
         let (position, _) = self.atoms.insert_full(constraint, variables);
-        graph.leaf(Input::new(self.first_atom + position))
+        let atom = Input::new(self.first_atom + position);
+        for product in self.list_products(atom) {
+            self.factors
+                .extend(&self.quantities[product.index as usize].variables);
+        }
+        graph.leaf(atom)
     }
 
     /// The gate for `term relation 0`.

@@ -38,6 +38,13 @@ impl Translator<'_> {
     /// added makes it the greater of two terms, and one that is subtracted the lesser. So
     /// `abs(x - prev(x)) <= 5` is two bounds, with no case for the sign.
     fn encode_sign(&mut self, term: &Linear, relation: Relation, room: &mut usize) -> Lit {
+        if let [(var, factor)] = term.terms()
+            && let Meaning::Derived(definition) = self.quantities.meaning(*var)
+            && definition.operation == Operation::Ratio
+        {
+            let Definition { left, right, .. } = definition.clone();
+            return self.clear_divisor(&left.times(factor), &right, term.constant(), relation);
+        }
         let as_maximum = |(var, factor): &(Var, Number)| match self.quantities.meaning(*var) {
             Meaning::Derived(definition) if definition.operation == Operation::Max => {
                 Some((*var, factor.clone(), definition.clone()))
@@ -65,6 +72,28 @@ impl Translator<'_> {
         } else {
             self.graph.all(&branches)
         }
+    }
+
+    /// The gate for `dividend / divisor + constant relation 0`, by cases on the sign of the divisor.
+    /// In each it is linear.
+    fn clear_divisor(
+        &mut self,
+        dividend: &Linear,
+        divisor: &Linear,
+        constant: &Number,
+        relation: Relation,
+    ) -> Lit {
+        let cleared = dividend.plus_multiple(constant, divisor);
+        let mut holds = self.graph.constant(relation.admits(constant.sign()));
+        for (sign, relation) in [
+            (Relation::Greater, relation),
+            (Relation::Less, relation.mirrored()),
+        ] {
+            let has_sign = self.quantities.encode_sign(divisor, sign, self.graph);
+            let holds_then = self.quantities.encode_sign(&cleared, relation, self.graph);
+            holds = self.graph.choose(has_sign, holds_then, holds);
+        }
+        holds
     }
 
     fn translate_term(&mut self, term: Term) -> Linear {

@@ -40,9 +40,13 @@ pub enum Limit {
     Integers(String),
     /// This comparison computes with `prev`, and neither a trace nor an invariant was found.
     Recurrence(String),
-    /// A number must keep changing for longer than this many ticks, which is all that a trace may
-    /// spell out.
-    TraceLength(u64),
+    /// A trace would have to spell out more changes of a number than it may.
+    TraceLength {
+        /// The comparison that changes it.
+        comparison: String,
+        /// How many it may.
+        most: u64,
+    },
 }
 
 /// An error in reqsat itself. No verdict is given where one has shown.

@@ -35,8 +35,9 @@ const ONE_MACHINE: Budget = Budget::new(2_000);
 /// Up to this many requirements with a state are searched all at once, as refinement would save
 /// nothing.
 const FEW_MACHINES: usize = 3;
-/// The share of the one engine that tracks what delays hold. It joins any choice of engines.
-const LINEAR_SHARE: u64 = 6;
+/// The shares of the one engine that tracks what delays hold. It joins any choice of engines. A
+/// narrow abstraction mostly lacks what limits a rate, and a long ramp is a costly way to find out.
+const LINEAR_SHARES: [(Abstraction, u64); 2] = [(Abstraction::Cone, 6), (Abstraction::Narrow, 1)];
 
 /// How many forward searches are kept: about those of the latest two goals.
 const KEPT_SEARCHES: usize = 8;
@@ -131,11 +132,12 @@ impl<'a> Engines<'a> {
     ) -> Self {
         let mut strategies = engine.list_strategies(steps);
         if !concretiser.model.delays.is_empty() {
-            strategies.push(Strategy {
-                method: Method::Linear(steps),
-                abstraction: Abstraction::Narrow,
-                share: LINEAR_SHARE,
-            });
+            let method = Method::Linear(steps);
+            strategies.extend(LINEAR_SHARES.map(|(abstraction, share)| Strategy {
+                method,
+                abstraction,
+                share,
+            }));
         }
         Engines {
             concretiser,

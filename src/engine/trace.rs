@@ -132,6 +132,14 @@ pub const MOST_CHANGES: u64 = 200_000;
 /// A number in a trace has at most this many bits, so that it can be read back.
 const MOST_BITS: u64 = 3 * Number::MAX_TRACE_DIGITS as u64;
 
+/// The limit that is met where the numbers that some machines remember change too often.
+pub fn blame_length(model: &Model<'_>, machines: &[MachineId]) -> Limit {
+    Limit::TraceLength {
+        comparison: model.find_recurrence(machines),
+        most: MOST_CHANGES,
+    }
+}
+
 /// Fails if a trace of this many letters, whose latest is given, has grown too long to spell out, or
 /// a number that some machines remember too precise.
 pub fn check_growth(
@@ -145,7 +153,7 @@ pub fn check_growth(
         if stored.bits() > MOST_BITS {
             return Err(model.blame_recurrence(&[delay.machine]));
         } else if letters as u64 > MOST_CHANGES && stored != latest.number(delay.earlier) {
-            return Err(Limit::TraceLength(MOST_CHANGES));
+            return Err(blame_length(model, &[delay.machine]));
         }
     }
     Ok(())

@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::PartialLetter;
 use crate::circuit::Input;
 use crate::control::Stop;
+use crate::linear::Var;
 use crate::logic::{Aig, Gates, Lit, Translation};
 use crate::model::{GuardId, MachineId, Model, ObligationId, Role};
 use crate::partition::Partition;
@@ -122,6 +123,21 @@ impl<'a> Residual<'a> {
         let quantities = &self.model.letters.quantities;
         let mut variables = self.variables_of(obligation).iter();
         variables.any(|&variable| variable.lag > 0 && quantities.var_of(variable).is_some())
+    }
+
+    /// A product or a quotient with a remembered factor that an obligation still reads, if any.
+    pub fn find_remembered_product(&self, obligation: ObligationId) -> Option<Var> {
+        let quantities = &self.model.letters.quantities;
+        let inputs = self.graph.support(&[self.demand(obligation)]).into_iter();
+        let is_remembered = |&var: &Var| {
+            quantities
+                .variables_of(var)
+                .iter()
+                .any(|&it| quantities.is_remembered_factor(it))
+        };
+        inputs
+            .flat_map(|input| quantities.list_products(input))
+            .find(is_remembered)
     }
 
     /// Bits of the past without which an obligation is met, in order.

@@ -97,6 +97,11 @@ impl Definition {
         }
     }
 
+    /// Whether it multiplies or divides variables, and so is not even linear in pieces.
+    pub fn is_nonlinear(&self) -> bool {
+        self.operation != Operation::Max && self.right.as_constant().is_none()
+    }
+
     /// The variables of both operands, with repeats.
     pub fn variables(&self) -> impl Iterator<Item = Var> + '_ {
         self.left.variables().chain(self.right.variables())

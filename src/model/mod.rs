@@ -338,16 +338,19 @@ impl<'a> Model<'a> {
             .collect()
     }
 
-    /// The limit that is met where the numbers that some machines remember are too hard to follow.
-    pub fn blame_recurrence(&self, machines: &[MachineId]) -> Limit {
+    /// The comparison to blame if the numbers that some machines remember are too hard to follow.
+    pub fn find_recurrence(&self, machines: &[MachineId]) -> String {
         let delays = self.delays_among(machines).into_iter();
         let sources = delays.map(|delay| self.letters.quantities.source_of(delay.earlier));
-        Limit::Recurrence(
-            sources
-                .max_by_key(|text| text.len())
-                .unwrap_or_default()
-                .to_string(),
-        )
+        sources
+            .max_by_key(|text| text.len())
+            .unwrap_or_default()
+            .to_string()
+    }
+
+    /// The limit that is met then.
+    pub fn blame_recurrence(&self, machines: &[MachineId]) -> Limit {
+        Limit::Recurrence(self.find_recurrence(machines))
     }
 
     /// Whether some machines read an atom of arithmetic.

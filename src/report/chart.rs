@@ -16,6 +16,9 @@ const LONGEST_UNFOLDED: Ticks = 3;
 /// blocks of a terminal.
 const MOST_COLUMNS: usize = 80;
 
+/// In characters, beside its text. Fewer would not look like a slope.
+const SHORTEST_SLOPE: usize = 4;
+
 /// What a row shows on some ticks.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Level {
@@ -23,16 +26,9 @@ pub enum Level {
     High,
     /// The value of a number or an enum.
     Value(String),
-    /// A number on a ramp, with its first value and its rate.
-    Slope(String, Direction),
+    Slope(Ramp),
     Idle,
     Phase(String),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Up,
-    Down,
 }
 
 /// Neighbouring columns with one level.
@@ -122,39 +118,30 @@ impl Chart {
         let mut widths = (0..self.columns.len()).map(heading_width).collect_vec();
         let runs = self.rows.iter().flat_map(|row| &row.runs);
         for run in runs.sorted_by_key(|run| run.columns.len()) {
-            if let Level::Value(text) | Level::Slope(text, _) | Level::Phase(text) = &run.level {
-                let room = widths[run.columns.clone()].iter().sum();
-                widths[run.columns.end - 1] +=
-                    (measure(text) + run.level.margin()).saturating_sub(room);
-            }
+            let needed = match &run.level {
+                Level::Value(text) | Level::Phase(text) => measure(text) + 1,
+                Level::Slope(ramp) => {
+                    measure(&describe_slope(ramp, self.columns[run.columns.start].start))
+                        + SHORTEST_SLOPE
+                }
+                Level::Low | Level::High | Level::Idle => continue,
+            };
+            let room = widths[run.columns.clone()].iter().sum();
+            widths[run.columns.end - 1] += needed.saturating_sub(room);
         }
         widths
     }
 }
 
-impl Level {
-    /// How many characters follow its text at least. A slope needs a few to show as one.
-    fn margin(&self) -> usize {
-        if matches!(self, Level::Slope(..)) {
-            4
-        } else {
-            1
-        }
-    }
-
-    fn of_ramp(ramp: &Ramp) -> Level {
-        let (sign, direction) = if ramp.rises() {
-            ("+", Direction::Up)
-        } else {
-            ("", Direction::Down)
-        };
-        let interval = match ramp.period {
-            1 => "a tick".to_owned(),
-            ticks => format!("each {ticks} ticks"),
-        };
-        let (from, change) = (ramp.from.readable(), ramp.change.readable());
-        Level::Slope(format!("{from}, {sign}{change} {interval} "), direction)
-    }
+/// The value of a number on a tick of its ramp, and its rate.
+pub fn describe_slope(ramp: &Ramp, tick: Ticks) -> String {
+    let sign = if ramp.rises() { '+' } else { '-' };
+    let interval = match ramp.period {
+        1 => "a tick".to_owned(),
+        ticks => format!("every {ticks} ticks"),
+    };
+    let (value, change) = (ramp.value_at(tick).brief(), ramp.change.abs().brief());
+    format!("{value}, {sign}{change} {interval} ")
 }
 
 /// One column for each long stretch between two cuts, and one for each tick of a short stretch.
@@ -184,7 +171,9 @@ impl<'a> Waveform<'a> {
         };
         let level_from =
             |it: &Segment<'_>| (!is_within_ramp(it.start())).then(|| (it.start(), level_in(it)));
-        let slopes = ramps.iter().map(|ramp| (ramp.start, Level::of_ramp(ramp)));
+        let slopes = ramps
+            .iter()
+            .map(|ramp| (ramp.start, Level::Slope(ramp.clone())));
         let levels = segments
             .iter()
             .filter_map(level_from)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::chart::{Chart, Direction, Level, Row, Run};
+use super::chart::{Chart, Level, Row, Run, describe_slope};
 use super::style::{BOLD, CYAN, DIM, RED};
 use super::{Charset, Style};
 use crate::text::{one_line, printable};
@@ -161,14 +161,21 @@ impl Layout<'_> {
     fn draw_run(&self, run: &Run, block: &Range<usize>) -> String {
         let Layout { style, glyphs, .. } = *self;
         let columns = run.columns.start.max(block.start)..run.columns.end.min(block.end);
+        let first_tick = self.chart.columns[columns.start].start;
         let width = columns.map(|column| self.column_widths[column]).sum();
         match &run.level {
             Level::Low => fit_text("", width, glyphs.low),
             Level::High => fit_text("", width, glyphs.high),
             Level::Idle => style.paint(DIM, &fit_text("", width, glyphs.idle)),
             Level::Value(text) => fit_text(text, width, glyphs.holds),
-            Level::Slope(text, Direction::Up) => fit_text(text, width, glyphs.rises),
-            Level::Slope(text, Direction::Down) => fit_text(text, width, glyphs.falls),
+            Level::Slope(ramp) => {
+                let filler = if ramp.rises() {
+                    glyphs.rises
+                } else {
+                    glyphs.falls
+                };
+                fit_text(&describe_slope(ramp, first_tick), width, filler)
+            }
             Level::Phase(text) => style.paint(CYAN, &fit_text(text, width, glyphs.runs)),
         }
     }

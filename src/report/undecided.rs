@@ -143,9 +143,11 @@ fn describe_limit(limit: &Limit) -> String {
             let help = "state its bounds as invariants, or use integers with small ranges";
             return format!("what `{text}` does over time is too hard; {help}");
         }
-        Limit::TraceLength(most) => {
-            let help = "count in a larger unit, or use a time bound";
-            return format!("its trace would change a number more than {most} times; {help}");
+        Limit::TraceLength { comparison, most } => {
+            let help = "count in a larger unit, start nearer the end, or use a time bound";
+            return format!(
+                "a trace would have to follow `{comparison}` through more than {most} changes; {help}"
+            );
         }
         Limit::States(most) => {
             return format!("the search gave up: the product outgrew the limit of {most} states");

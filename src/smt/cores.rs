@@ -13,6 +13,7 @@ impl ArithmeticSolver {
     /// The positions of a minimal unsatisfiable subset of `assumptions`, or `None` if all can hold.
     ///
     /// This is deletion with refinement by cores. Earlier assumptions are the first to be dropped.
+    /// One stays if the arithmetic is too hard without it.
     pub fn find_minimal_core(
         &mut self,
         assumptions: &[Literal],
@@ -25,9 +26,12 @@ impl ArithmeticSolver {
             let mut rest = core.clone();
             rest.remove(necessary);
             let literals: Vec<Literal> = rest.iter().map(|&at| assumptions[at]).collect();
-            match self.solve(&literals)? {
-                Answer::Unsat(smaller) => core = smaller.into_iter().map(|at| rest[at]).collect(),
-                Answer::Sat => necessary += 1,
+            match self.solve(&literals) {
+                Ok(Answer::Unsat(smaller)) => {
+                    core = smaller.into_iter().map(|at| rest[at]).collect()
+                }
+                Ok(Answer::Sat) | Err(Stop::Limit(_)) => necessary += 1,
+                Err(stop) => return Err(stop),
             }
         }
         Ok(Some(core))

@@ -283,6 +283,30 @@ impl Number {
         self.decimal().unwrap_or_else(|| self.to_string())
     }
 
+    /// For a story or a diagram: as [`Number::readable`] if that is short, and otherwise its first
+    /// few digits after a `~`.
+    pub fn brief(&self) -> String {
+        const LONGEST_EXACT: usize = 10;
+        const LEAST_SHOWN: i64 = 100_000;
+        let exact = self.readable();
+        if self.is_integer() || exact.len() <= LONGEST_EXACT {
+            return exact;
+        }
+        let mut scale = Number::from(10);
+        for _ in 1..Self::MAX_DIGITS / 2 {
+            if (self * &scale).abs() >= LEAST_SHOWN.into() {
+                break;
+            }
+            scale = &scale * &10.into();
+        }
+        let rounded = &(self * &scale).round() / &scale;
+        if rounded == *self {
+            exact
+        } else {
+            format!("~{}", rounded.readable())
+        }
+    }
+
     /// Applies one operation: in machine words if both numbers are small, else in big ones.
     fn combine(
         &self,

@@ -362,7 +362,16 @@ fn show_sort(sort: &Sort) -> String {
         Sort::Int => "int".to_owned(),
         Sort::Real => "real".to_owned(),
         Sort::Range(low, high) => format!("int [{low}, {high}]"),
-        Sort::RealRange(low, high) => format!("real [{}, {}]", show_real(low), show_real(high)),
+        Sort::RealRange(low, high) => {
+            let show = |end: &Number| {
+                if end.is_integer() {
+                    end.to_string()
+                } else {
+                    show_real(end)
+                }
+            };
+            format!("real [{}, {}]", show(low), show(high))
+        }
         Sort::Enum(names) => format!(
             "enum {{ {} }}",
             names.iter().map(|variant| show_name(variant)).join(", ")

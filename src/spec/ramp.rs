@@ -26,6 +26,12 @@ impl Ramp {
         self.start < tick && tick <= self.end
     }
 
+    /// The number on one of the ramp's ticks.
+    pub fn value_at(&self, tick: Ticks) -> Number {
+        let changes = (tick.saturating_sub(self.start) / self.period) as i64;
+        &self.from + &(&self.change * &changes.into())
+    }
+
     pub fn rises(&self) -> bool {
         self.change.sign().is_gt()
     }

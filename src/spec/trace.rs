@@ -44,7 +44,7 @@ impl Value {
     /// The value as people would write it.
     pub fn readable(&self, sort: &Sort) -> String {
         if sort.is_real() {
-            self.to_number().readable()
+            self.to_number().brief()
         } else {
             self.show(sort)
         }

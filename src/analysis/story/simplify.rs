@@ -35,6 +35,8 @@ struct Editor<'a> {
     /// What `prev` reads there.
     past: Past,
     segments: Vec<(Letter, Ticks)>,
+    /// What one requirement and one segment take from the budget.
+    weight: u64,
     budget: Budget,
 }
 
@@ -47,6 +49,7 @@ pub fn simplify_witness(analysis: &Analysis<'_>, witness: &Witness) -> Option<Wi
         active: Vec::new(),
         past: Past::new(),
         segments: witness.trace().segments().to_vec(),
+        weight: weigh_numbers(analysis, witness.trace()),
         budget: BUDGET,
     };
     let end = editor.replay(conflict)?;
@@ -69,7 +72,7 @@ impl<'a> Editor<'a> {
     /// `None` if the segments violate one of the members, or the budget is spent.
     fn replay(&mut self, members: &[RequirementId]) -> Option<Interpreter<'a>> {
         self.budget
-            .pay_in_advance((members.len() * self.segments.len()) as u64)
+            .pay_in_advance(self.weight * (members.len() * self.segments.len()) as u64)
             .ok()?;
         self.analysis.context.interrupt.check().ok()?;
         let model = self.analysis.model;
@@ -253,4 +256,17 @@ fn list_plainer_values(value: &Value, sort: &Sort) -> Vec<Value> {
         .into_iter()
         .filter_map(|number| Value::from_number(number.into(), sort))
         .collect_vec()
+}
+
+/// How much longer than usual a tick of a trace takes, for the exact arithmetic in it.
+fn weigh_numbers(analysis: &Analysis<'_>, trace: &Trace) -> u64 {
+    if analysis.model.delays.is_empty() {
+        return 1;
+    }
+    let values = trace.segments().iter().flat_map(|(letter, _)| letter);
+    let bits = values
+        .filter_map(Value::as_number)
+        .map(Number::bits)
+        .fold(0, u64::max);
+    4 + (bits / 24).pow(2)
 }

@@ -340,9 +340,10 @@ impl Simulation<'_> {
             return false;
         };
         let mut ramp = self.letter.clone();
+        let quantities = &model.letters.quantities;
         if !ramp
             .assignment
-            .repeat_change(&model.letters.quantities, [from, to])
+            .repeat_change(quantities, quantities.present(), [from, to])
         {
             return false;
         }

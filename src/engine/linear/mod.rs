@@ -79,13 +79,13 @@ impl<'a> LinearIc3<'a> {
             if self.work > MOST_WORK {
                 return Err(self.give_up());
             }
+            let before = self.work;
             let answer = match self.queue.pop() {
                 Some((Reverse(level), id)) => self.work_on(id, level)?,
                 None => self.find_obligation()?,
             };
-            let work = self.frames.take_work();
-            self.work += work;
-            budget.spend(work);
+            self.work += self.frames.take_work();
+            budget.spend(self.work - before);
             if let Some(answer) = answer {
                 return Ok(answer);
             }
@@ -208,7 +208,7 @@ impl<'a> LinearIc3<'a> {
     }
 
     /// The trace from the start through an obligation that the first tick can reach.
-    fn build_trace(&self, first: ObligationId) -> Result<AbstractTrace, Stop> {
+    fn build_trace(&mut self, first: ObligationId) -> Result<AbstractTrace, Stop> {
         let mut builder = witness::TraceBuilder::new(self.model, &self.machines, self.context);
         let mut next = Some(first);
         while let Some(id) = next {
@@ -221,6 +221,7 @@ impl<'a> LinearIc3<'a> {
             }
             next = obligation.next.as_ref().map(|(_, next)| *next);
         }
+        self.work += builder.work;
         Ok(builder.finish())
     }
 }

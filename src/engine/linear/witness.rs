@@ -9,9 +9,9 @@ use itertools::Itertools;
 
 use super::family::{Family, minimise_count, with_count};
 use crate::circuit::Assignment;
-use crate::control::{Defect, Limit, Stop};
+use crate::control::{Defect, Stop};
 use crate::engine::AbstractTrace;
-use crate::engine::trace::{MOST_CHANGES, check_growth};
+use crate::engine::trace::{MOST_CHANGES, blame_length, check_growth};
 use crate::linear::Values;
 use crate::logic::{Bits, Translation};
 use crate::model::{Delay, LinearRelation, MachineId, Model, StateCube, list_clock_values};
@@ -22,7 +22,20 @@ use crate::spec::{Number, Ticks};
 /// A solver is replaced after this many ticks, each of which leaves its constants behind in it.
 const TICKS_PER_SOLVER: usize = 16;
 
+/// What a tick costs if it is guessed, and what the solver adds, in units of work.
+const TICK_COST: u64 = 4;
+const SOLVER_COST: u64 = 40;
+
+/// Which numbers a guess keeps on their slope. A flow stays as it is while its tank fills, but a
+/// speed in another unit follows along.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Slopes {
+    Remembered,
+    All,
+}
+
 pub struct TraceBuilder<'a> {
+    pub work: u64,
     model: &'a Model<'a>,
     context: &'a Context,
     delays: Vec<Delay>,
@@ -38,6 +51,7 @@ pub struct TraceBuilder<'a> {
 impl<'a> TraceBuilder<'a> {
     pub fn new(model: &'a Model<'a>, machines: &[MachineId], context: &'a Context) -> Self {
         TraceBuilder {
+            work: 0,
             model,
             context,
             delays: model.delays_among(machines),
@@ -73,7 +87,19 @@ impl<'a> TraceBuilder<'a> {
         };
         assumptions.push(relation.encode(relation.step));
         assumptions.extend(relation.encode_next(target));
-        minimise_count(&mut relation.solver, &assumptions)?.ok_or(Defect::TraceDoesNotReplay)?;
+        let is_possible = if target
+            .constraints
+            .iter()
+            .any(|it| it.reads(LinearRelation::COUNT))
+        {
+            minimise_count(&mut relation.solver, &assumptions)?.is_some()
+        } else {
+            relation.solver.is_satisfiable(&assumptions)?
+        };
+        if !is_possible {
+            return Err(Defect::TraceDoesNotReplay.into());
+        }
+        self.work += SOLVER_COST;
 
         let mut letter = self.model.letters.resting_assignment();
         for (input, literal) in relation.letter.inputs() {
@@ -89,6 +115,7 @@ impl<'a> TraceBuilder<'a> {
 
     fn push(&mut self, letter: Assignment, ticks: Ticks) -> Result<(), Stop> {
         self.context.interrupt.check()?;
+        self.work += TICK_COST;
         let machines = self.delays.iter().map(|delay| delay.machine);
         check_growth(self.model, machines, self.trace.steps.len(), &letter)?;
         self.trace.push_letter(self.model, ticks, &letter);
@@ -132,17 +159,17 @@ impl<'a> TraceBuilder<'a> {
             if left.is_zero() {
                 return Ok(());
             } else if moves_numbers && left > (MOST_CHANGES as i64).into() {
-                return Err(Limit::TraceLength(MOST_CHANGES).into());
+                return Err(blame_length(self.model, &self.trace.machines).into());
             } else if period == 1 && self.try_to_wait(&family.round[0], &left)? {
                 continue;
             }
             let left_after = (&left - &Number::ONE).into();
             for target in &family.round {
                 let target = with_count(target, &left_after);
-                match self
-                    .guess_letter(period)
-                    .filter(|letter| self.leads_into(letter, 1, &target))
-                {
+                let mut guesses = [Slopes::Remembered, Slopes::All]
+                    .into_iter()
+                    .filter_map(|slopes| self.guess_letter(period, slopes));
+                match guesses.find(|letter| self.leads_into(letter, 1, &target)) {
                     Some(letter) => self.push(letter, 1)?,
                     None => self.step_into(&target)?,
                 }
@@ -150,13 +177,17 @@ impl<'a> TraceBuilder<'a> {
         }
     }
 
-    /// The letter of one period ago, with its numbers changed as they were over the period before.
-    fn guess_letter(&self, period: usize) -> Option<Assignment> {
+    /// The letter of one period ago, with some numbers changed as over the period before.
+    fn guess_letter(&self, period: usize, slopes: Slopes) -> Option<Assignment> {
         let quantities = &self.model.letters.quantities;
         let last = self.letters.get(period - 1)?;
         let mut letter = last.clone();
         if let Some(before) = self.letters.get(2 * period - 1) {
-            letter.repeat_change(quantities, [before, last]);
+            let is_remembered = |var| self.delays.iter().any(|delay| delay.fresher == var);
+            let vars = quantities
+                .present()
+                .filter(|&var| slopes == Slopes::All || is_remembered(var));
+            letter.repeat_change(quantities, vars, [before, last]);
         }
         for delay in &self.delays {
             letter.set_number(delay.earlier, self.past.get(delay.earlier));

@@ -168,10 +168,10 @@ impl<'a> Enumerator<'a> {
         };
         loop {
             left.retain(|each| !elimination.eliminated.contains(each));
-            let mut core = left.clone();
-            core.retain(|&each| {
-                has_delays && elimination.delays == Delays::Given && residual.reads_delay(each)
-            });
+            let mut core = Vec::new();
+            if has_delays && elimination.delays == Delays::Given {
+                core = self.list_delay_readers(&left);
+            }
             if core.is_empty() {
                 core = match letters.find_letter(&left)? {
                     Together::Met(last_letter) => {
@@ -196,6 +196,23 @@ impl<'a> Enumerator<'a> {
                 function.steps.push(step);
             }
         }
+    }
+
+    /// The obligations that read a delay, which no fixed letter can meet. If there are any, those with
+    /// products of what they remember are listed too, as these are best eliminated before.
+    fn list_delay_readers(&self, obligations: &[ObligationId]) -> Vec<ObligationId> {
+        let residual = &self.residual;
+        let obligations = obligations.iter().copied();
+        let (mut readers, others): (Vec<_>, Vec<_>) =
+            obligations.partition(|&each| residual.reads_delay(each));
+        if !readers.is_empty() {
+            readers.extend(
+                others
+                    .into_iter()
+                    .filter(|&each| residual.find_remembered_product(each).is_some()),
+            );
+        }
+        readers
     }
 
     /// The obligations worth eliminating, the most promising first: a failing core, and those that
@@ -227,14 +244,17 @@ impl<'a> Enumerator<'a> {
             .collect()
     }
 
-    /// Stateful requirements come first, and then those that share variables with the fewest
-    /// others.
-    fn estimate_difficulty(&self, obligation: ObligationId) -> (bool, usize) {
+    /// Products of remembered numbers come first, then stateful requirements, and then those that
+    /// share variables with the fewest others.
+    fn estimate_difficulty(&self, obligation: ObligationId) -> (bool, bool, usize) {
+        let has_product = !self.residual.model.delays.is_empty()
+            && self.residual.find_remembered_product(obligation).is_some();
         let variables = self.residual.variables_of(obligation).iter();
         let neighbours = variables
             .map(|&variable| self.residual.readers_of(variable).len())
             .sum();
         (
+            !has_product,
             self.residual.role_of(obligation) != Role::Stateful,
             neighbours,
         )
@@ -289,13 +309,17 @@ fn eliminate_one_of(
         case_limit = case_limit.saturating_mul(CASE_LIMIT_GROWTH);
     }
     let residual = elimination.residual;
-    Err(match residual.model.letters.domains.encoding {
-        Encoding::FixedWidth => Limit::UnrangedPast.into(),
-        _ => residual
+    let Model { letters, .. } = residual.model;
+    let product = choices
+        .iter()
+        .find_map(|&each| residual.find_remembered_product(each));
+    Err(Stop::Limit(match (letters.domains.encoding, product) {
+        (Encoding::FixedWidth, _) => Limit::UnrangedPast,
+        (_, Some(product)) => Limit::Nonlinear(letters.quantities.source_of(product).to_string()),
+        (_, None) => residual
             .model
-            .blame_recurrence(&residual.machines_of(choices))
-            .into(),
-    })
+            .blame_recurrence(&residual.machines_of(choices)),
+    }))
 }
 
 /// A handler that only keeps a list.

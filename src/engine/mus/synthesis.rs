@@ -5,6 +5,8 @@
 //! set too; and the letter also meets what inactive obligations it can. The past is the exception:
 //! it is remembered bit by bit, so it is set bit by bit, and only where this very counterexample
 //! needs it. The numbers that delays hold are not set at all: the new numbers are terms over them.
+//! A factor that must follow its own past is the last to be set, since its product is then known at
+//! one value only.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -188,7 +190,11 @@ impl<'a> CaseSynthesiser<'a> {
                 .skip(self.case_count / 2);
             self.anchors
                 .extend(present.iter().copied().filter(has_bits).zip(anchors));
-            self.pinned.extend(present);
+            self.pinned.extend(
+                present
+                    .into_iter()
+                    .filter(|&it| !letters.quantities.is_remembered_factor(it)),
+            );
         }
     }
 
@@ -201,7 +207,11 @@ impl<'a> CaseSynthesiser<'a> {
     ) -> Result<SkolemCase, Stop> {
         let quantities = &self.residual.model.letters.quantities;
         if self.case_count >= CASES_WITH_FREE_NUMBERS && !quantities.is_empty() {
-            let is_present_number = |it: &Variable| it.lag == 0 && quantities.var_of(*it).is_some();
+            let is_present_number = |it: &Variable| {
+                it.lag == 0
+                    && quantities.var_of(*it).is_some()
+                    && !quantities.is_remembered_factor(*it)
+            };
             self.pinned.extend(
                 self.list_variables(query)
                     .into_iter()
@@ -279,6 +289,11 @@ impl<'a> CaseSynthesiser<'a> {
         let is_memory = self.role == Role::Memory;
         let cheapness = |&variable: &Variable| {
             (
+                !residual
+                    .model
+                    .letters
+                    .quantities
+                    .is_remembered_factor(variable),
                 (variable.lag > 0) == is_memory,
                 Reverse(residual.readers_of(variable).len()),
             )

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use unicode_width::UnicodeWidthStr;
 
-use crate::report::chart::{Chart, Direction, Level, Row, Run};
+use crate::report::chart::{Chart, Level, Row, Run, describe_slope};
 use crate::text::{printable, shortened};
 
 /// The width of a character of the page's monospaced font. All lengths are in pixels.
@@ -40,7 +40,7 @@ pub fn render(chart: &Chart) -> Markup {
                 text.tick x=(x + 4) y="16" { (chart.heading(column)) }
             }
             @for (position, row) in chart.rows.iter().enumerate() {
-                (draw_row(row, &edges, find_baseline(position)))
+                (draw_row(chart, row, &edges, find_baseline(position)))
             }
             @if let Some(column) = chart.point_of_no_return {
                 line.doom x1=(edges[column]) x2=(edges[column]) y1="0" y2=(height) {}
@@ -81,7 +81,7 @@ fn find_column_edges(chart: &Chart) -> Vec<usize> {
     edges
 }
 
-fn draw_row(row: &Row, edges: &[usize], base: usize) -> Markup {
+fn draw_row(chart: &Chart, row: &Row, edges: &[usize], base: usize) -> Markup {
     let label_class = row.is_requirement.then_some("requirement");
     let box_class = if row.is_requirement { "phase" } else { "value" };
     let top = base - SWING;
@@ -96,8 +96,9 @@ fn draw_row(row: &Row, edges: &[usize], base: usize) -> Markup {
                 Level::Low => {}
                 Level::High => { rect.high x=(x) y=(top) width=(width) height=(SWING) {} }
                 Level::Idle => { line.idle x1=(x) x2=(x + width) y1=(middle) y2=(middle) {} }
-                Level::Slope(text, direction) => {
-                    @let peak = if *direction == Direction::Up { x + width } else { x };
+                Level::Slope(ramp) => {
+                    @let text = &describe_slope(ramp, chart.columns[run.columns.start].start);
+                    @let peak = if ramp.rises() { x + width } else { x };
                     path.slope d={ "M" (x) " " (base) "H" (x + width) "L" (peak) " " (top) "Z" } {}
                     text x=(x + 5) y=(base - 4) { (shorten_label(text)) }
                 }

@@ -98,7 +98,7 @@ pub fn list_events(finding: &Finding) -> Vec<Event> {
 fn describe_ramp(name: &str, ramp: &Ramp) -> String {
     let Ramp { start, end, .. } = ramp;
     let verb = if ramp.rises() { "rises" } else { "falls" };
-    let [from, to, change] = [&ramp.from, &ramp.to, &ramp.change.abs()].map(Number::readable);
+    let [from, to, change] = [&ramp.from, &ramp.to, &ramp.change.abs()].map(Number::brief);
     let interval = match ramp.period {
         1 => "on each tick".to_owned(),
         ticks => format!("every {ticks} ticks"),

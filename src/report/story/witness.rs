@@ -6,7 +6,11 @@ use super::events::{Event, list_events};
 use super::{Story, describe_demand, tell_tick_length};
 use crate::report::requirement::list_ids;
 use crate::report::{Conflict, Delay, DelaySum, Finding, Role, Timing};
-use crate::spec::Ticks;
+use crate::spec::{Sort, Spec, Ticks};
+use crate::text::listed;
+
+/// More declarations than this would bury the demands.
+const MOST_RANGES: usize = 6;
 
 /// What led to the point of no return, what followed it, and what is then asked in vain.
 pub fn tell_conflict(story: &mut Story, finding: &Finding, conflict: &Conflict) {
@@ -17,6 +21,7 @@ pub fn tell_conflict(story: &mut Story, finding: &Finding, conflict: &Conflict) 
     tell_point_of_no_return(story, conflict);
     tell_events(story, after);
     tell_demands(story, conflict);
+    tell_ranges(story, &finding.spec, conflict);
 
     tell_delay_sums(story, &conflict.delay_sums);
 }
@@ -67,6 +72,22 @@ fn tell_demands(story: &mut Story, conflict: &Conflict) {
     for role in sort_deadlines_first(&conflict.roles) {
         let demand = describe_demand(role.requirement(), &role.demand(), tick);
         story.add_item(format!("{demand}."));
+    }
+}
+
+/// A declared range can be what leaves no way out, and no requirement shows it.
+fn tell_ranges(story: &mut Story, spec: &Spec, conflict: &Conflict) {
+    let signals = spec.signals_of(conflict.roles.iter().map(|role| role.requirement().index));
+    let signals = signals.into_iter().map(|id| &spec.signals[id]);
+    let ranged = signals.filter(|it| matches!(it.sort, Sort::Range(..) | Sort::RealRange(..)));
+    let declarations = ranged
+        .map(|it| format!("`{}: {}`", it.name, it.sort))
+        .collect_vec();
+    if (1..=MOST_RANGES).contains(&declarations.len()) {
+        story.add_item(format!(
+            "The declarations allow only {}.",
+            listed(declarations)
+        ));
     }
 }
 

@@ -30,7 +30,7 @@ use relaxation::{Flaw, Relaxation};
 const MOST_SPLITS: usize = 600;
 
 /// How many times one query may refine products of which no factor has finitely many values.
-const MOST_PLANES: u64 = 80;
+const MOST_PLANES: u64 = 120;
 
 /// Cuts alone converge slowly where there are solutions, so each so many comes with a branch.
 const CUTS_PER_BRANCH: usize = 4;
@@ -159,11 +159,7 @@ impl ArithmeticSolver {
                     self.split(&fraction);
                 }
                 Some(Flaw::Product(product)) => {
-                    rounds.planes += product.cost();
-                    if rounds.planes > MOST_PLANES {
-                        return Err(Limit::Nonlinear(self.blame(product.var)).into());
-                    }
-                    if self.solve_with_fixed_factors(assumptions, product)? {
+                    if self.solve_with_fixed_factors(assumptions, product, &mut rounds)? {
                         return Ok(Answer::Sat);
                     }
                 }
@@ -207,7 +203,15 @@ impl ArithmeticSolver {
 
     /// Adds the planes that cut off a wrong product. Returns the two ways to make it linear, by
     /// holding one factor to its value.
-    fn refine_product(&mut self, wrong: WrongProduct) -> Result<[Vec<Literal>; 2], Stop> {
+    fn refine_product(
+        &mut self,
+        wrong: WrongProduct,
+        rounds: &mut Rounds,
+    ) -> Result<[Vec<Literal>; 2], Stop> {
+        rounds.planes += wrong.cost();
+        if rounds.planes > MOST_PLANES {
+            return Err(Limit::Nonlinear(self.blame(wrong.var)).into());
+        }
         for point in &wrong.points {
             let lemma = Lemma::Tangent {
                 product: wrong.var,
@@ -231,9 +235,10 @@ impl ArithmeticSolver {
         &mut self,
         assumptions: &[Literal],
         first: WrongProduct,
+        rounds: &mut Rounds,
     ) -> Result<bool, Stop> {
         let mut fixed = assumptions.to_vec();
-        let mut choices = Vec::from(self.refine_product(first)?);
+        let mut choices = Vec::from(self.refine_product(first, rounds)?);
         let products = self.relaxation.as_ref().map_or(0, |it| it.products.len());
         for _ in 0..2 * products + SPLITS_WHILE_FIXING {
             let Some(choice) = choices.last() else { break };
@@ -244,7 +249,7 @@ impl ArithmeticSolver {
                 (_, Some(Flaw::Fraction(fraction))) => self.split(&fraction),
                 (_, Some(Flaw::Product(next))) => {
                     fixed = tried;
-                    choices = self.refine_product(next)?.into();
+                    choices = self.refine_product(next, rounds)?.into();
                 }
             }
         }

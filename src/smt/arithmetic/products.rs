@@ -29,12 +29,9 @@ impl WrongProduct {
     /// How much of a query's patience its refinement takes. Planes that close in on an irrational
     /// point need ever longer numbers, and never end.
     pub fn cost(&self) -> u64 {
-        let bits = self.points[0].iter().map(Number::bits).fold(0, u64::max);
-        if self.is_bounded {
-            0
-        } else {
-            1 + (bits / (2 * MOST_EXACT_BITS)).pow(2)
-        }
+        let fractions = self.points[0].iter().filter(|it| !it.is_integer());
+        let bits = fractions.map(Number::bits).fold(0, u64::max);
+        u64::from(!self.is_bounded) + (bits / MOST_EXACT_BITS).pow(2)
     }
 }
 
@@ -122,11 +119,15 @@ impl Sample {
     fn find_near_point(&self, is_kept: [bool; 2]) -> [Number; 2] {
         let mut scale = Number::ONE;
         loop {
-            let point = [0, 1].map(|at| match &self.factors[at] {
-                value if is_kept[at] || value.bits() <= MOST_EXACT_BITS => value.clone(),
-                value => &(value * &scale).round() / &scale,
+            // Rounding one factor up and the other down may be what it takes.
+            let [lefts, rights] = [0, 1].map(|at| match &self.factors[at] {
+                value if is_kept[at] || value.bits() <= MOST_EXACT_BITS => vec![value.clone()],
+                value => [Number::floor, Number::ceiling]
+                    .map(|round| &round(&(value * &scale)) / &scale)
+                    .into(),
             });
-            if self.is_cut_off_at(&point) {
+            let mut points = iproduct!(lefts, rights).map(<[Number; 2]>::from);
+            if let Some(point) = points.find(|point| self.is_cut_off_at(point)) {
                 return point;
             }
             scale = &scale * &10.into();
