@@ -244,6 +244,12 @@ impl Bounds {
     /// A term whose floor is the first integer within the tightest bound, or else the second.
     fn round_inwards(&self) -> Linear {
         match (self.lower.first(), self.upper.first()) {
+            // No floor is the ceiling of a real, so the other side is the better one.
+            (Some(lower), Some(upper))
+                if lower.term.step().is_none() && upper.strictness == Strictness::Weak =>
+            {
+                upper.term.clone()
+            }
             (Some(lower), _) => {
                 let step = lower.term.step().unwrap_or_default();
                 lower.term.plus(&(&Number::ONE - &step))

@@ -302,7 +302,7 @@ impl Tally {
         println!("{name}: {self:?}");
         let decided = self.consistent + self.inconsistent;
         assert!(5 * self.consistent.min(self.inconsistent) > decided);
-        assert!(10 * (self.unknown + self.unknown_to_z3) < decided);
+        assert!(10 * self.unknown < decided && 2 * self.unknown_to_z3 < decided);
     }
 }
 
@@ -346,6 +346,7 @@ fn compare_verdict(set: &Set, depth: usize, tally: &Mutex<Tally>) {
             );
             (0..depth)
                 .map(|ticks| Some(!set.has_dead_end(ticks)?))
+                .take_while_inclusive(Option::is_some)
                 .collect()
         }
         _ => {

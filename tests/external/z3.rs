@@ -2,10 +2,12 @@
 
 use std::cell::RefCell;
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
 
-/// Z3's own measure of work, so that a busy machine changes no answer. This is about a second.
-const RESOURCE_LIMIT: u64 = 3_000_000;
+/// Z3 is then stopped from outside, since some of its procedures heed no limit of their own.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 /// reqsat's operations that SMT-LIB lacks, or leaves open for a divisor of zero.
 const PRELUDE: &str = "
@@ -15,7 +17,7 @@ const PRELUDE: &str = "
 
 struct Z3 {
     process: Child,
-    output: BufReader<ChildStdout>,
+    answers: Receiver<String>,
 }
 
 impl Z3 {
@@ -27,13 +29,20 @@ impl Z3 {
             .stdout(Stdio::piped());
         let mut process = command.spawn().expect("z3 can be run");
         let output = BufReader::new(process.stdout.take().unwrap());
-        Z3 { process, output }
+        let (sender, answers) = channel();
+        std::thread::spawn(move || {
+            output
+                .lines()
+                .map_while(Result::ok)
+                .try_for_each(|line| sender.send(line))
+        });
+        Z3 { process, answers }
     }
 }
 
 impl Drop for Z3 {
     fn drop(&mut self) {
-        drop(self.process.stdin.take());
+        let _ = self.process.kill();
         let _ = self.process.wait();
     }
 }
@@ -43,11 +52,11 @@ pub fn is_satisfiable(script: &str) -> Option<bool> {
     thread_local!(static SOLVER: RefCell<Z3> = RefCell::new(Z3::start()));
     SOLVER.with_borrow_mut(|z3| {
         let input = z3.process.stdin.as_mut().unwrap();
-        // Some of Z3's procedures take no heed of its measure of work.
-        let limits = format!("(set-option :rlimit {RESOURCE_LIMIT}) (set-option :timeout 3000)");
-        writeln!(input, "(reset) {limits} {PRELUDE} {script} (check-sat)").unwrap();
-        let mut answer = String::new();
-        z3.output.read_line(&mut answer).unwrap();
+        writeln!(input, "(reset) {PRELUDE} {script} (check-sat)").unwrap();
+        let Ok(answer) = z3.answers.recv_timeout(PATIENCE) else {
+            *z3 = Z3::start();
+            return None;
+        };
         match answer.trim() {
             "sat" => Some(true),
             "unsat" => Some(false),
