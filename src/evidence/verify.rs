@@ -36,7 +36,7 @@ pub struct Arithmetic {
 /// A certificate that has been checked. Only this module makes one.
 #[derive(Clone, Debug)]
 pub struct Verified {
-    certificate: Certificate,
+    certificate: Box<Certificate>,
     arithmetic: Option<Arithmetic>,
 }
 
@@ -112,7 +112,7 @@ pub fn recheck_certificate(
     let encoding = model.letters.domains.encoding;
     let has_atoms = !model.letters.quantities.is_empty();
     Ok(Verified {
-        certificate,
+        certificate: Box::new(certificate),
         arithmetic: has_atoms.then_some(Arithmetic { encoding, lemmas }),
     })
 }

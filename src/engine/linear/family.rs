@@ -48,16 +48,14 @@ pub fn with_count(cube: &StateCube, count: &Linear) -> StateCube {
 }
 
 impl Family {
-    /// The family of a `path` of cubes, each with its step, if that is a loop to the `end`.
+    /// The family of those `members` that a `path` of cubes, each with its step, leads from one to
+    /// the next. It leads from member 1 to member 0.
     pub fn accelerate(
         model: &Model<'_>,
         path: &[(&StateCube, &Transition)],
-        end: &StateCube,
+        mut members: StateCube,
         context: &Context,
     ) -> Result<Option<Family>, Stop> {
-        let Some(mut members) = extrapolate(end, path[0].0) else {
-            return Ok(None);
-        };
         let mut round = vec![members.clone()];
         for (cube, transition) in path.iter().rev() {
             let target = &round[round.len() - 1].constraints;
@@ -75,7 +73,7 @@ impl Family {
         let count = Linear::from(COUNT);
         let next_member = with_count(&members, &count.plus(&Number::ONE));
         match find_first_exception(&next_member, &preimage, context)? {
-            Some(last) if last < FEWEST_ROUNDS.into() => return Ok(None),
+            Some(last) if last.is_zero() => return Ok(None),
             Some(last) => members
                 .constraints
                 .push(Constraint::at_least(&last.into(), &count)),
@@ -119,7 +117,7 @@ impl Family {
 
 /// The cube that is `first` where the count is 0 and `second` where it is 1, if the two differ in
 /// their constants only, and the second is no part of the first.
-fn extrapolate(first: &StateCube, second: &StateCube) -> Option<StateCube> {
+pub fn extrapolate(first: &StateCube, second: &StateCube) -> Option<StateCube> {
     if first.bits != second.bits || first.constraints.len() != second.constraints.len() {
         return None;
     }
@@ -140,7 +138,8 @@ fn extrapolate(first: &StateCube, second: &StateCube) -> Option<StateCube> {
     })
 }
 
-/// The least count at which one cube has a state that another lacks, if there is one.
+/// The least count at which one cube has a state that another lacks, if there is one. It is given as
+/// 0 if it is too small to be of use, or too hard to find.
 fn find_first_exception(
     part: &StateCube,
     whole: &StateCube,
@@ -150,7 +149,15 @@ fn find_first_exception(
     let is_within = solver.encode_each(&whole.constraints);
     let mut assumptions = solver.encode_each(&part.constraints);
     assumptions.push(!solver.all(&is_within));
-    match minimise_count(&mut solver, &assumptions) {
+    let is_early = solver.encode_each(&[
+        Constraint::at_least(&COUNT.into(), &Linear::default()),
+        Constraint::greater(&Number::from(FEWEST_ROUNDS).into(), &COUNT.into()),
+    ]);
+    let first = match solver.is_satisfiable(&[&assumptions[..], &is_early].concat()) {
+        Ok(false) => minimise_count(&mut solver, &assumptions),
+        answer => answer.map(|_| Some(Number::ZERO)),
+    };
+    match first {
         Err(Stop::Limit(_)) => Ok(Some(Number::ZERO)),
         answer => answer,
     }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::control::Stop;
 use crate::engine::Query;
-use crate::linear::{Constraint, project};
+use crate::linear::project;
 use crate::logic::Lit;
 use crate::model::{Goal, LinearRelation, MachineId, Region, StateCube, Transition};
 use crate::sat::{Answer, Context, Literal};
@@ -43,35 +43,6 @@ pub struct Frames<'a> {
     /// How many variables the solver may have.
     variable_limit: usize,
     work: u64,
-}
-
-impl StateCube {
-    fn len(&self) -> usize {
-        self.bits.len() + self.constraints.len()
-    }
-
-    /// The cube of the bits and the constraints at some positions, the bits counting first.
-    fn select(&self, is_kept: impl Fn(usize) -> bool) -> StateCube {
-        let bits = self.bits.iter().zip(0..).filter(|&(_, at)| is_kept(at));
-        let constraints = self
-            .constraints
-            .iter()
-            .zip(self.bits.len()..)
-            .filter(|&(_, at)| is_kept(at));
-        StateCube {
-            bits: bits.map(|(bit, _)| *bit).collect(),
-            constraints: constraints
-                .map(|(constraint, _)| constraint.clone())
-                .collect(),
-        }
-    }
-
-    /// Whether it has all states of another cube, as far as that shows constraint by constraint.
-    fn includes(&self, other: &StateCube) -> bool {
-        let is_implied = |own: &Constraint| other.constraints.iter().any(|it| it.implies(own));
-        self.bits.iter().all(|bit| other.bits.contains(bit))
-            && self.constraints.iter().all(is_implied)
-    }
 }
 
 impl<'a> Frames<'a> {
@@ -272,8 +243,8 @@ impl<'a> Frames<'a> {
         let Some(mut cube) = self.find_unreachable_part(cube, level)? else {
             return Ok(None);
         };
-        for position in (0..cube.len()).rev() {
-            if position < cube.len()
+        for position in (0..cube.size()).rev() {
+            if position < cube.size()
                 && let Some(larger) =
                     self.find_unreachable_part(&cube.select(|at| at != position), level)?
             {

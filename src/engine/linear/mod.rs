@@ -21,14 +21,21 @@ use crate::control::{Budget, Stop};
 use crate::evidence::{LinearInvariant, SafetyProof};
 use crate::model::{MachineId, Model, StateCube, Transition};
 use crate::sat::Context;
-use family::Family;
+use crate::spec::Number;
+use family::{Family, extrapolate};
 use frames::{Frames, Level, Predecessor};
 
 /// The search gives up after this much work: some seconds.
 const MOST_WORK: u64 = 1_500_000;
 
-/// It also gives up at a constant with this many bits. Obligations then only creep towards a limit.
-const MOST_BITS: u64 = 600;
+/// What an obligation costs beside its queries, in units of work: this much, and as much again for
+/// each so many bits of its longest number. One that creeps towards a limit grows ever longer.
+const OBLIGATION_COST: u64 = 10;
+const BITS_PER_COST: u64 = 64;
+
+/// How many loops of one obligation are tried. Where a number is scaled, every earlier obligation
+/// looks like the end of one.
+const MOST_TRIED_LOOPS: usize = 3;
 
 /// The most ticks in a loop that is accelerated.
 const LONGEST_LOOP: usize = 48;
@@ -130,10 +137,17 @@ impl<'a> LinearIc3<'a> {
         next: Option<(Transition, ObligationId)>,
         level: Level,
     ) -> Result<(), Stop> {
-        let mut constants = cube.constraints.iter().map(|each| each.term().constant());
-        if constants.any(|constant| constant.bits() > MOST_BITS) {
-            return Err(self.give_up());
-        }
+        let constants = cube.constraints.iter().map(|each| each.term().constant());
+        let coefficients = cube
+            .constraints
+            .iter()
+            .flat_map(|each| each.term().terms())
+            .map(|(_, it)| it);
+        let bits = constants
+            .chain(coefficients)
+            .map(Number::bits)
+            .fold(0, u64::max);
+        self.work += OBLIGATION_COST * (1 + bits / BITS_PER_COST);
         let id = self.obligations.push(Obligation {
             cube,
             next,
@@ -149,17 +163,22 @@ impl<'a> LinearIc3<'a> {
         let start = &self.obligations[id];
         let mut path = Vec::new();
         let mut current = start;
+        let mut tried = 0;
         while let Some((transition, next)) = &current.next
             && path.len() < LONGEST_LOOP
+            && tried < MOST_TRIED_LOOPS
         {
             path.push((&current.cube, transition));
             current = &self.obligations[*next];
             if current.family.is_some() {
                 break;
             }
-            if let Some(family) =
-                Family::accelerate(self.model, &path, &current.cube, self.context)?
-            {
+            let Some(members) = extrapolate(&current.cube, &start.cube) else {
+                continue;
+            };
+            tried += 1;
+            self.work += OBLIGATION_COST * path.len() as u64;
+            if let Some(family) = Family::accelerate(self.model, &path, members, self.context)? {
                 return Ok(Some((family, *next)));
             }
         }

@@ -17,11 +17,14 @@ use crate::spec::{Number, NumberKind};
 /// The product of a quotient and its divisor has the quotient's index, plus this.
 const IMPLIED_PRODUCT: u32 = 1 << 31;
 
+/// The literals of the bounds on one sum, the tightest first. Each implies those after it.
+type LowerBounds = BTreeMap<(Number, Strictness), Literal>;
+
 /// What has been encoded.
 #[derive(Default)]
 pub struct Atoms {
-    /// The lower bounds on each sum, the tightest first. Each implies those after it.
-    bounds: FxHashMap<Vec<(Var, Number)>, BTreeMap<(Number, Strictness), Literal>>,
+    /// By sum.
+    bounds: FxHashMap<Vec<(Var, Number)>, LowerBounds>,
     definitions: FxHashMap<Definition, Var>,
     factors: FxHashMap<Var, [Linear; 2]>,
     tangents: FxHashSet<(Var, [Number; 2])>,

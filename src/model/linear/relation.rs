@@ -1,68 +1,18 @@
-//! The transition relation of some machines with delays, in linear arithmetic.
-//!
-//! A state is the machines' bits, their clocks as integers, and the numbers that the delays hold.
-//! Those are the `prev` of the next letter. Before the first tick they are free, and that tick
-//! makes them the present values. A step is always one tick.
+//! One tick as formulas, and a solver for questions about it.
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Goal, GuardId, MachineId, Model};
+use super::cube::{StateBit, StateCube, Transition, clock_var, next_clock};
 use crate::circuit::{Encoder, Input};
-use crate::linear::{Constraint, Linear, Values, Var, project};
+use crate::linear::{Constraint, Linear, Values, Var};
 use crate::logic::{Aig, Gates, Lit, Translation, signed};
-use crate::monitor::{ClockTest, Leaf, State};
+use crate::model::{Goal, GuardId, MachineId, Model};
+use crate::monitor::{ClockTest, Leaf};
 use crate::sat::{Context, Literal};
 use crate::smt::ArithmeticSolver;
 use crate::spec::{ClockId, Number, NumberKind};
-
-/// A control bit of a machine, with a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct StateBit {
-    pub machine: MachineId,
-    pub bit: u32,
-    pub on: bool,
-}
-
-/// The states after the first tick that have some bits, and meet some constraints on the clocks and
-/// on the `earlier` quantities of delays.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct StateCube {
-    pub bits: Vec<StateBit>,
-    pub constraints: Vec<Constraint>,
-}
-
-/// The steps that go as the one in a solver's model does, for the same reasons.
-#[derive(Clone, Debug)]
-pub struct Transition {
-    /// What they ask of the state, and of the letter's quantities.
-    pub guard: StateCube,
-    /// Some variables of the state after the step, in terms of those.
-    next: FxHashMap<Var, Linear>,
-    /// Those of the model.
-    pub values: Values,
-}
-
-impl Transition {
-    /// Constraints on the state that hold of the model, and under which such a step leads to where
-    /// `target` holds. Variables that are no part of the letter or the state stay. `None` if that
-    /// is not where the model's step leads.
-    pub fn preimage(&self, model: &Model<'_>, target: &[Constraint]) -> Option<Vec<Constraint>> {
-        let mut constraints = self.guard.constraints.clone();
-        for constraint in target {
-            let is_known = |var| var == LinearRelation::COUNT || self.next.contains_key(&var);
-            let next = |var| self.next.get(&var).cloned().unwrap_or_else(|| var.into());
-            let primed = constraint.substitute(next);
-            if !constraint.variables().all(is_known) || !primed.holds_in(&self.values) {
-                return None;
-            }
-            constraints.push(primed);
-        }
-        let is_of_letter = |var: Var| var.instance == 0 && model.delay_read_by(var).is_none();
-        Some(project(constraints, &self.values, is_of_letter))
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Atom {
@@ -89,22 +39,6 @@ pub struct LinearRelation<'a> {
     pub solver: ArithmeticSolver,
     pub letter: Encoder,
     literals: Translation<Literal>,
-}
-
-/// The variable of a clock. Its value after the step has the next index.
-fn clock_var(machine: MachineId, clock: ClockId) -> Var {
-    Var {
-        instance: machine.raw() + 1,
-        index: 2 * clock.index() as u32,
-        kind: NumberKind::Integer,
-    }
-}
-
-fn next_clock(clock: Var) -> Var {
-    Var {
-        index: clock.index + 1,
-        ..clock
-    }
 }
 
 fn test_as_constraint(machine: MachineId, test: ClockTest) -> Constraint {
@@ -140,39 +74,29 @@ impl<'a> LinearRelation<'a> {
             letter: model.letters.new_encoder(),
             literals: Translation::default(),
         };
-        let mut copy = Translation::default();
+
         for &machine in machines {
-            relation.add_machine(machine, &mut copy);
+            relation.add_machine(machine);
         }
         relation.step = relation.encode_safety(None);
         relation
     }
 
-    fn add_machine(&mut self, id: MachineId, copy: &mut Translation<Lit>) {
+    fn add_machine(&mut self, id: MachineId) {
         let model = self.model;
         let machine = &model.machines[id];
         let mut wires = Vec::new();
-        let mut graph = std::mem::take(&mut self.graph);
+        let tests = &mut self.tests;
         machine
             .monitor
-            .build_tick(&mut graph, &mut wires, |graph, leaf| match leaf {
-                Leaf::Condition(at) => {
-                    let input = |graph: &mut Aig<Atom>, input| graph.leaf(Atom::Input(input));
-                    copy.translate(&model.letters.graph, machine.conditions[at], graph, input)
-                }
-                Leaf::Bit(_) if model.delay_of(id).is_some() => self.started,
-                Leaf::Bit(bit) => graph.leaf(Atom::Bit(id, bit)),
-                Leaf::Test(test) => graph.leaf(Atom::Test(
-                    self.tests.insert_full(test_as_constraint(id, test)).0,
-                )),
+            .build_tick(&mut self.graph, &mut wires, |graph, leaf| {
+                build_leaf(model, id, leaf, graph, tests)
             });
-        self.graph = graph;
 
         // Every model is to give all conditions values that arithmetic allows.
         for &condition in &machine.conditions {
-            if let Some(lit) = copy.get(condition) {
-                self.encode(lit);
-            }
+            let lit = copy_condition(model, condition, &mut self.graph);
+            self.encode(lit);
         }
         let started = self.encode(self.started);
         for &(bit, _) in &machine.monitor.bits {
@@ -221,24 +145,12 @@ impl<'a> LinearRelation<'a> {
     /// A formula of a monitor that its tick may not need.
     fn build_formula(&mut self, id: MachineId, formula: Lit) -> Lit {
         let model = self.model;
-        let machine = &model.machines[id];
-        machine
+        let leaf =
+            |graph: &mut Aig<Atom>, leaf| build_leaf(model, id, leaf, graph, &mut self.tests);
+        model.machines[id]
             .monitor
             .graph
-            .translate(formula, &mut self.graph, |graph, leaf| match leaf {
-                Leaf::Condition(at) => {
-                    let input = |graph: &mut Aig<Atom>, input| graph.leaf(Atom::Input(input));
-                    model
-                        .letters
-                        .graph
-                        .translate(machine.conditions[at], graph, input)
-                }
-                Leaf::Bit(_) if model.delay_of(id).is_some() => self.started,
-                Leaf::Bit(bit) => graph.leaf(Atom::Bit(id, bit)),
-                Leaf::Test(test) => graph.leaf(Atom::Test(
-                    self.tests.insert_full(test_as_constraint(id, test)).0,
-                )),
-            })
+            .translate(formula, &mut self.graph, leaf)
     }
 
     fn build_guards(&mut self, guards: &[GuardId]) -> Vec<Lit> {
@@ -447,6 +359,29 @@ impl<'a> LinearRelation<'a> {
     }
 }
 
+fn copy_condition(model: &Model<'_>, condition: Lit, graph: &mut Aig<Atom>) -> Lit {
+    let input = |graph: &mut Aig<Atom>, input| graph.leaf(Atom::Input(input));
+    model.letters.graph.translate(condition, graph, input)
+}
+
+/// A leaf of a machine's monitor.
+fn build_leaf(
+    model: &Model<'_>,
+    id: MachineId,
+    leaf: Leaf,
+    graph: &mut Aig<Atom>,
+    tests: &mut IndexSet<Constraint, FxBuildHasher>,
+) -> Lit {
+    match leaf {
+        Leaf::Condition(at) => copy_condition(model, model.machines[id].conditions[at], graph),
+        Leaf::Bit(_) if model.delay_of(id).is_some() => graph.leaf(Atom::Started),
+        Leaf::Bit(bit) => graph.leaf(Atom::Bit(id, bit)),
+        Leaf::Test(test) => graph.leaf(Atom::Test(
+            tests.insert_full(test_as_constraint(id, test)).0,
+        )),
+    }
+}
+
 /// A constraint on quantities of the letter and on other variables.
 fn encode_constraint(
     constraint: &Constraint,
@@ -458,45 +393,4 @@ fn encode_constraint(
         _ => var.into(),
     });
     solver.encode_constraint(&constraint)
-}
-
-impl StateCube {
-    /// The cube of one state of some machines, whose delays hold the `past`.
-    pub fn of_state(
-        model: &Model<'_>,
-        machines: &[MachineId],
-        states: &[State],
-        past: &Values,
-    ) -> StateCube {
-        let mut cube = StateCube::default();
-        for (&machine, state) in machines.iter().zip(states) {
-            if let Some(delay) = model.delay_of(machine) {
-                cube.constraints
-                    .extend(Constraint::fix(delay.earlier, past.get(delay.earlier)));
-                continue;
-            }
-            for &(bit, _) in &model.machines[machine].monitor.bits {
-                let on = state.bits >> bit & 1 == 1;
-                cube.bits.push(StateBit { machine, bit, on });
-            }
-            for (var, value) in list_clock_values(machine, state) {
-                cube.constraints.extend(Constraint::fix(var, value));
-            }
-        }
-        cube
-    }
-}
-
-/// The variable of each clock of a machine, with its value in a state.
-pub fn list_clock_values(
-    machine: MachineId,
-    state: &State,
-) -> impl Iterator<Item = (Var, Number)> + '_ {
-    let clocks = state.clocks.iter().enumerate();
-    clocks.map(move |(clock, &value)| {
-        (
-            clock_var(machine, ClockId::new(clock)),
-            Number::from(value as i64),
-        )
-    })
 }
