@@ -11,7 +11,7 @@ use crate::evidence::{
     recheck_certificate,
 };
 use crate::input::{Diagnostic, Error};
-use crate::report::{Details, Finding, Report, Task};
+use crate::report::{Basis, Details, Finding, Report, Task};
 
 impl Requirements {
     /// Checks a saved certificate against the requirements, without any search.
@@ -94,6 +94,7 @@ impl Requirements {
             }
         });
         let mut report = self.report_verification(name, outcome, fault);
+        report.task = Task::Verify(outcome, Basis::FreshCheck);
         for undecided in open {
             report.add_undecided(undecided);
         }
@@ -109,7 +110,7 @@ impl Requirements {
         claim: Outcome,
         fault: Result<Option<InvalidProof>, Stop>,
     ) -> Report {
-        let mut report = self.start_report(Task::Verify(claim));
+        let mut report = self.start_report(Task::Verify(claim, Basis::Certificate));
         match fault {
             Ok(None) => {}
             Ok(Some(reason)) => {

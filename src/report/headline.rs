@@ -1,6 +1,6 @@
 //! The outcome of a report in a word and a sentence, which all formats share.
 
-use super::{Finding, FindingKind, Report, Status, Task, Verdict};
+use super::{Basis, Finding, FindingKind, Report, Status, Task, Verdict};
 use crate::analysis::consistency::Proof;
 use crate::evidence::Outcome;
 use crate::spec::Ticks;
@@ -24,7 +24,7 @@ impl Report {
                 states,
             } => sum_up_ctl(formula, *holds, *states),
             Task::Replay { trace, ticks, .. } => self.sum_up_replay(trace, *ticks),
-            Task::Verify(outcome) => self.sum_up_verification(*outcome),
+            Task::Verify(outcome, basis) => self.sum_up_verification(*outcome, *basis),
         };
         if let Some(gone) = &self.gone {
             let known = self.findings.iter().filter(|each| each.known).count();
@@ -105,7 +105,7 @@ impl Report {
         (word, format!("{trace}, {length} long, violates {outcome}"))
     }
 
-    fn sum_up_verification(&self, claim: Outcome) -> Headline {
+    fn sum_up_verification(&self, claim: Outcome, basis: Basis) -> Headline {
         let mut success = format!("proves {} consistent", self.count_requirements());
         if claim == Outcome::Success {
             success += " with respect to success, and says nothing of dead ends";
@@ -115,7 +115,10 @@ impl Report {
             Status::Found => ("rejected", "proves nothing about these requirements"),
             Status::Undecided => ("unknown", "was not checked against everything"),
         };
-        (word, format!("the certificate {outcome}"))
+        match (self.status(), basis) {
+            (Status::Proved, Basis::FreshCheck) => (word, format!("a fresh check {outcome}")),
+            _ => (word, format!("the certificate {outcome}")),
+        }
     }
 }
 

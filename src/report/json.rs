@@ -127,7 +127,7 @@ fn build_head(report: &Report) -> Json {
             head["exercised"] = list_ids(true);
             head["not_exercised"] = list_ids(false);
         }
-        Task::Vacuity(_) | Task::Redundancy(_) | Task::Verify(_) => {}
+        Task::Vacuity(_) | Task::Redundancy(_) | Task::Verify(..) => {}
     }
     head
 }

@@ -106,7 +106,15 @@ pub enum Task {
         exercised: Vec<(RequirementId, Option<Ticks>)>,
     },
     /// Of a certificate about this outcome.
-    Verify(Outcome),
+    Verify(Outcome, Basis),
+}
+
+/// What the result of a verification rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Basis {
+    Certificate,
+    /// A new check, since the certificate is about an assumed range only.
+    FreshCheck,
 }
 
 impl Task {
@@ -118,7 +126,7 @@ impl Task {
             Task::Redundancy(_) => "redundancy",
             Task::Ctl { .. } => "ctl",
             Task::Replay { .. } => "replay",
-            Task::Verify(_) => "verify",
+            Task::Verify(..) => "verify",
         }
     }
 }

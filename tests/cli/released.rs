@@ -1,7 +1,7 @@
 //! The promises to users of the command: its flags, its JSON, and the files that they have saved.
 //!
-//! `tests/saved/1` holds what the first release read and wrote. `tests/saved/2` has certificates
-//! of version 2. Those files are never made again.
+//! `tests/saved/1` holds what the first release read and wrote. `tests/saved/2` and `3` have
+//! certificates of those versions. Those files are never made again.
 
 use std::path::Path;
 
@@ -120,6 +120,37 @@ fn certificates_of_version_2_are_accepted() {
     for name in ["zones", "ic3", "explicit", "success"] {
         let command = format!("verify latch.rt --certificate {name}.certificate.json");
         desk.run(&command).expect(0);
+    }
+}
+
+#[test]
+fn certificates_of_version_3_are_accepted() {
+    let desk = Desk::new();
+    copy(&Path::new(ROOT).join("tests/saved/3"), &desk.path(""));
+    let report = desk.json("verify brake.rt --certificate brake.certificate.json", 0);
+    assert_eq!(report["warnings"], serde_json::json!([]));
+}
+
+#[test]
+fn a_certificate_that_rested_on_an_assumed_range_is_set_aside() {
+    let desk = saved();
+    for (name, code) in [("in-range", 0), ("out-of-range", 1)] {
+        let report = desk.json(
+            &format!("verify {name}.rt --certificate {name}.certificate.json"),
+            code,
+        );
+        assert!(
+            report["warnings"][0]
+                .as_str()
+                .unwrap()
+                .contains("checked afresh")
+        );
+        assert!(
+            !report["summary"]
+                .as_str()
+                .unwrap()
+                .contains("certificate proves 2")
+        );
     }
 }
 
