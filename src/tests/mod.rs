@@ -12,6 +12,7 @@ mod numbers;
 mod patterns;
 mod proofs;
 mod reachability;
+mod recurrences;
 mod runner;
 
 use quickcheck::{Arbitrary, TestResult};

@@ -6,8 +6,10 @@ use super::families::Family;
 use super::{build_model, expect_complete, load, sat};
 use crate::analysis::consistency::Proof;
 use crate::evidence::{
-    Certificate, DeadEndFreedom, Fault, ProofError, StatesAt, verify_certificate,
+    Certificate, DeadEndFreedom, Fault, ProofError, StatesAt, recheck_certificate,
+    verify_certificate,
 };
+use crate::linear::Lemma;
 use crate::model::symbolic::{Bound, ZERO};
 use crate::model::{Fact, Goal, MachineId};
 use crate::report::Task;
@@ -227,4 +229,78 @@ fn a_set_that_is_closed_must_still_have_no_dead_end() {
     };
     let proof = prove(&write("b"), Engine::Explicit);
     assert_eq!(expect_fault(&write("!b"), proof), Fault::GoalAllowed);
+}
+
+/// Consistent exactly if the deadline is 163 ticks or more.
+fn write_brake(deadline: u64) -> String {
+    format!(
+        "signal speed: real [0, 130]\nsignal brake: bool\nlatch: always prev(brake) ==> brake
+         slow: true -[1, 1]-> !prev(brake) || speed == max(0, prev(speed) - 0.8)
+         stop: brake -[{deadline}, {deadline}]-> speed == 0"
+    )
+}
+
+#[test]
+fn a_linear_invariant_does_not_carry_over_to_a_set_that_is_one_tick_off() {
+    let proof = prove(&write_brake(163), Engine::Sat);
+    assert!(!proof.linear_invariants.is_empty());
+    expect_fault(&write_brake(162), proof);
+}
+
+#[test]
+fn each_kind_of_damage_to_arithmetic_is_named() {
+    let damages: [(Damage, Fault); 6] = [
+        (|proof| proof.linear_invariants.clear(), Fault::MissingCase),
+        (
+            |proof| proof.linear_invariants[0].blocked_cubes.clear(),
+            Fault::GoalAllowed,
+        ),
+        (
+            |proof| {
+                proof.linear_invariants[0]
+                    .blocked_cubes
+                    .push(Default::default())
+            },
+            Fault::Consecution,
+        ),
+        (|proof| proof.first_letter = None, Fault::FirstLetter),
+        (|proof| proof.steps.clear(), Fault::LastLetter),
+        (
+            |proof| {
+                // The quantity after `speed` is its `prev`.
+                let mut assignments = proof
+                    .steps
+                    .iter_mut()
+                    .flat_map(|step| &mut step.cases)
+                    .flat_map(|case| &mut case.numbers);
+                assignments.next().unwrap().0.index = 1;
+            },
+            Fault::UnknownNumber,
+        ),
+    ];
+    assert_faults(&write_brake(200), Engine::Sat, &damages);
+}
+
+#[test]
+fn the_checker_knows_no_arithmetic_but_true_lemmas() {
+    let text = "signal x, y: real [0, 1]\nsignal z: real\nsignal a: bool
+                sum: always z == x + y\nhigh: z > 2 -[1, 1]-> a\nlow: true -[1, 1]-> !a";
+    let loaded = load(text);
+    let model = build_model(&loaded);
+    let context = Context::default();
+    let certificate = Certificate::Error(prove(text, Engine::Sat));
+    let verified = verify_certificate(&model, certificate.clone(), &context).unwrap();
+    let mut lemmas = verified.arithmetic().unwrap().lemmas.clone();
+    let find_fault =
+        |lemmas| match recheck_certificate(&model, certificate.clone(), lemmas, &context) {
+            Err(ProofError::Invalid(invalid)) => Some(invalid.fault),
+            _ => None,
+        };
+    assert_eq!(find_fault(lemmas.clone()), None);
+    assert!(find_fault(Vec::new()).is_some());
+    let Lemma::Farkas(parts) = &mut lemmas[0] else {
+        panic!("the set is linear")
+    };
+    parts.pop();
+    assert_eq!(find_fault(lemmas), Some(Fault::FalseLemma));
 }

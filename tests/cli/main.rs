@@ -7,6 +7,7 @@ mod forms;
 mod limits;
 mod manual;
 mod mutation;
+mod numbers;
 mod outputs;
 mod released;
 mod replay;
