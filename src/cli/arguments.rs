@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use reqsat::Period;
 
+use super::compare::CompareArgs;
 use super::flags::{
     AlgorithmFlags, ControlFlags, InputFlags, OutputFlags, ReadingFlags, SearchFlags,
 };
@@ -73,6 +74,15 @@ pub enum Command {
   reqsat corpus cases --shard 2/4
   reqsat corpus cases --bless")]
     Corpus(CorpusArgs),
+    /// Set every engine, solver and algorithm against each other
+    #[command(after_help = "Examples:
+  reqsat compare plant.req --with abc
+  reqsat compare cases --shard 2/4
+  reqsat compare --random 10000 --seed 7
+
+Exit codes:
+  0  no disagreement   1  two disagree   2  bad input or usage   3  stopped, or no verdict at all")]
+    Compare(CompareArgs),
     /// Write the model for another tool
     #[command(after_help = "Example:
   reqsat export plant.req --to aiger -o plant.aig")]
@@ -100,6 +110,7 @@ impl Command {
             Command::Replay(args) => Some(&args.common),
             Command::Verify(args) => Some(&args.common),
             Command::Corpus(_)
+            | Command::Compare(_)
             | Command::Export(_)
             | Command::Completions { .. }
             | Command::Man => None,
@@ -281,7 +292,7 @@ impl Shard {
     };
 }
 
-fn parse_shard(text: &str) -> Result<Shard, &'static str> {
+pub fn parse_shard(text: &str) -> Result<Shard, &'static str> {
     if let Some((number, count)) = text.split_once('/')
         && let Ok(number) = number.parse()
         && let Ok(count) = count.parse()

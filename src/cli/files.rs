@@ -17,7 +17,8 @@ pub fn unreadable(path: &Path, error: io::Error) -> Error {
     Error::new(format!("{}: it cannot be read: {error}", path.display()))
 }
 
-fn unwritable(path: &Path, reason: impl Display) -> Error {
+/// The error for a file or folder that cannot be written.
+pub fn unwritable(path: &Path, reason: impl Display) -> Error {
     Error::new(format!(
         "{}: it cannot be written: {reason}",
         path.display()

@@ -16,7 +16,7 @@ use reqsat::{
 use super::terminal::MIN_WIDTH;
 
 /// One value that a flag can take.
-struct Choice<Value> {
+pub struct Choice<Value> {
     name: &'static str,
     value: Value,
     help: &'static str,
@@ -29,7 +29,7 @@ impl<Value> Choice<Value> {
 }
 
 /// A parser for one of the library's enums, which know nothing of clap.
-fn one_of<Value: Copy + Send + Sync + 'static>(
+pub fn one_of<Value: Copy + Send + Sync + 'static>(
     choices: &'static [Choice<Value>],
 ) -> impl TypedValueParser<Value = Value> {
     let names = choices
@@ -66,7 +66,7 @@ const ALGORITHMS: &[Choice<Algorithm>] = &[
     ),
 ];
 
-const OUTCOMES: &[Choice<Outcome>] = &[
+pub const OUTCOMES: &[Choice<Outcome>] = &[
     Choice::new(
         "error",
         Outcome::Error,
@@ -255,7 +255,7 @@ impl ControlFlags {
     }
 }
 
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse()
         .ok()
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())

@@ -7,14 +7,20 @@ use super::flags::ControlFlags;
 /// What a shell reports for a process that SIGINT ended: 128 plus the signal's number.
 const EXIT_ON_SIGINT: i32 = 130;
 
-/// Options whose interrupt is Ctrl-C. A second Ctrl-C ends the process at once.
-///
-/// A process has one handler, so only the first call has this effect.
+/// Options whose interrupt is Ctrl-C.
 pub fn interruptible_options(control: &ControlFlags) -> Options {
-    let interrupt = Interrupt::new();
     let mut options = Options::default();
     control.apply_to(&mut options);
-    options.interrupt = interrupt.clone();
+    options.interrupt = catch_ctrl_c();
+    options
+}
+
+/// An interrupt that Ctrl-C triggers. A second Ctrl-C ends the process at once.
+///
+/// A process has one handler, so only the first call has this effect.
+pub fn catch_ctrl_c() -> Interrupt {
+    let interrupt = Interrupt::new();
+    let caught = interrupt.clone();
     // Where no handler can be set, Ctrl-C still does what it always does.
     let _ = ctrlc::set_handler(move || {
         if interrupt.is_triggered() {
@@ -22,5 +28,5 @@ pub fn interruptible_options(control: &ControlFlags) -> Options {
         }
         interrupt.trigger();
     });
-    options
+    caught
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod compare;
 mod corpus;
 mod files;
 mod flags;
@@ -62,6 +63,7 @@ fn run_command(command: &Command) -> Result<Exit, Error> {
         Command::Verify(args) => commands::run_verify(args),
         Command::Export(args) => commands::run_export(args),
         Command::Corpus(args) => corpus::run_corpus(args),
+        Command::Compare(args) => compare::run_compare(args),
         Command::Completions { shell } => {
             terminal::print(manual::render_completions(*shell))?;
             Ok(Exit::Proved)

@@ -1,6 +1,7 @@
 //! The command, run as a user would run it.
 
 mod commands;
+mod compare;
 mod corpus;
 mod diagnostics;
 mod forms;

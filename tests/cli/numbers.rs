@@ -115,13 +115,13 @@ fn a_trace_with_long_fractions_replays() {
     let desk = Desk::new();
     let text =
         "signal x: real\nstart: initially x == 1000\ndecay: true -[1, 1]-> x == prev(x) * 0.97
-                floor: always x > 20";
+                floor: always x > 300";
     let story = desk
         .write("set.rt", text)
         .run("check set.rt")
         .expect(1)
         .stdout;
-    assert!(story.contains("~20.2666"), "{story}");
+    assert!(story.contains("~304.858"), "{story}");
     desk.write("report.json", desk.json("check set.rt", 1).to_string());
     let report = desk.json("replay set.rt --trace report.json", 1);
     assert_eq!(report["findings"][0]["kind"], "dead-end");

@@ -78,6 +78,23 @@ fn abc_and_cadical_agree_on_exported_sets() {
 }
 
 #[test]
+fn abc_joins_a_comparison() {
+    let desk = Desk::new();
+    for (file, verdict) in [
+        ("service", "inconsistent"),
+        ("service-repaired", "consistent"),
+    ] {
+        let report = desk.json(&format!("compare corpus/{file}.rt --with abc --alpha 8"), 0);
+        let answer = report["sets"][0]["answers"]
+            .as_array()
+            .unwrap()
+            .last()
+            .unwrap();
+        assert_eq!([&answer["checker"], &answer["verdict"]], ["ABC", verdict]);
+    }
+}
+
+#[test]
 fn the_page_filters_by_requirement_and_by_signal() {
     const USER: &str = "<script>
         const shown = (text) => {

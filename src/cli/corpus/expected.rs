@@ -113,18 +113,41 @@ impl Folder {
         Ok(folder)
     }
 
+    /// The listed cases, if any.
+    fn open_if_listed(path: &Path) -> Result<Folder, Error> {
+        if listing_path(path).exists() {
+            return Folder::open(path);
+        }
+        Ok(Folder {
+            path: path.to_owned(),
+            schema: SCHEMA,
+            other: Map::new(),
+            cases: Vec::new(),
+        })
+    }
+
+    /// The listed cases, if any, of a folder that is made if it is not there.
+    pub fn open_or_create(path: &Path) -> Result<Folder, Error> {
+        std::fs::create_dir_all(path).map_err(|error| files::unwritable(path, error))?;
+        Folder::open_if_listed(path)
+    }
+
+    /// Lists a case whose verdict is not known, unless its file is listed already.
+    pub fn add_open_case(&mut self, file: String, options: &[String], note: &str) {
+        if !self.lists_file(&file) {
+            let other = Map::from_iter([("note".to_owned(), note.into())]);
+            self.cases.push(Case {
+                verdict: Expectation::Open,
+                options: options.to_vec(),
+                other,
+                ..Case::unblessed(file)
+            });
+        }
+    }
+
     /// The listed cases, if any, and a new one for each other file of requirements in the folder.
     pub fn open_for_blessing(path: &Path) -> Result<Folder, Error> {
-        let mut folder = if listing_path(path).exists() {
-            Folder::open(path)?
-        } else {
-            Folder {
-                path: path.to_owned(),
-                schema: SCHEMA,
-                other: Map::new(),
-                cases: Vec::new(),
-            }
-        };
+        let mut folder = Folder::open_if_listed(path)?;
         for file in list_requirement_files(path)? {
             if !folder.lists_file(&file) {
                 folder.cases.push(Case::unblessed(file));

@@ -15,7 +15,7 @@ use super::arguments::{CorpusArgs, CorpusFormat, Shard};
 use super::interrupt::interruptible_options;
 use super::{Exit, terminal};
 use case::{CaseResult, CaseVerdict};
-use expected::Folder;
+pub use expected::{Case, Expectation, Folder};
 
 /// Where a case is listed.
 #[derive(Clone, Copy)]
