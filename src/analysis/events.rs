@@ -60,9 +60,9 @@ pub(super) fn answer_each(
             answer(&mut EventSearch::new(analysis, subject, budget))
         };
         let ask_and_retry = |subject| match ask(analysis, subject) {
-            Err(limit @ Stop::Limit(_)) => analysis
-                .retry_with_latches(|latched| ask(latched, subject))
-                .unwrap_or(Err(limit)),
+            Err(stop) if analysis.can_retry_with_latches(&stop) => {
+                analysis.with_latches(|latched| ask(latched, subject))
+            }
             answer => answer,
         };
         let answer_or_defer = |subject| match ask_and_retry(subject) {

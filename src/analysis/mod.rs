@@ -20,7 +20,7 @@ pub use story::{Delay, DelaySum, Demand, Explained, Onset, Part, Phase, Timing};
 pub use undecided::{SearchBounds, Undecided};
 
 use crate::circuit::Encoding;
-use crate::control::{Budget, Stop};
+use crate::control::{Budget, Limit, Stop};
 use crate::engine::explicit::{ExplicitSearch, Setup};
 use crate::engine::{Concretiser, Engines, Query};
 use crate::model::{Goal, MachineId, Model};
@@ -33,9 +33,6 @@ const FIRST_BUDGET: Budget = Budget::new(30_000);
 /// A question that was put off starts again with this many times the budget, so the work that is
 /// thrown away is at most a seventh of the last round's.
 const BUDGET_GROWTH: u32 = 8;
-
-/// A number with more bits is not tried as latches. Counting through its values would take hours.
-const MOST_RETRIED_BITS: u32 = 12;
 
 /// Something that an analysis has to tell before it is over.
 pub enum Event {
@@ -72,39 +69,26 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// Puts a question that the theory of arithmetic has given up on to a model with latches in
-    /// place of delays, if some numbers have few enough values for that to be worth it.
-    fn retry_with_latches<Answer>(
-        &self,
-        question: impl FnOnce(&Analysis<'_>) -> Answer,
-    ) -> Option<Answer> {
-        let Model {
-            spec,
-            monitors,
-            letters,
-            delays,
-            ..
-        } = self.model;
-        if delays.is_empty() || letters.domains.encoding != Encoding::Exact {
-            return None;
-        }
-        let model = Model::new(spec, monitors, Encoding::ExactWithLatches);
-        let newly_latched = letters
-            .quantities
-            .signals()
-            .map(|(variable, _)| variable.signal)
-            .filter(|&signal| model.letters.domains.is_bit_blasted(signal));
-        let widest = newly_latched
-            .map(|signal| model.letters.domains.of(signal).width())
-            .max()?;
-        (widest <= MOST_RETRIED_BITS).then(|| {
-            question(&Analysis::new(
-                &model,
-                self.settings,
-                self.context,
-                self.listener,
-            ))
-        })
+    /// Whether latches in place of delays may decide what the theory of arithmetic has given up on.
+    /// They cannot shorten a trace.
+    fn can_retry_with_latches(&self, stop: &Stop) -> bool {
+        matches!(stop, Stop::Limit(Limit::Recurrence(_) | Limit::Integers(_)))
+            && !self.model.letters.domains.latchable.is_empty()
+    }
+
+    /// Puts a question to the model in which all integers with ranges are bit-blasted.
+    fn with_latches<Answer>(&self, question: impl FnOnce(&Analysis<'_>) -> Answer) -> Answer {
+        let model = Model::new(
+            self.model.spec,
+            self.model.monitors,
+            Encoding::ExactWithLatches,
+        );
+        question(&Analysis::new(
+            &model,
+            self.settings,
+            self.context,
+            self.listener,
+        ))
     }
 
     fn emit(&self, event: Event) {

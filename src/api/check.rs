@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::{Options, Progress, Requirements};
 use crate::analysis::consistency::{self, Conclusion};
 use crate::analysis::{Algorithm, Analysis, Engine, Event, Undecided};
@@ -44,9 +46,21 @@ impl Requirements {
             baseline.check_command("check")?;
         }
         let mut findings = Vec::new();
+        let mut reported = FxHashSet::default();
         let receive = |event| {
             if let Event::Found(explained) = event {
                 let mut finding = Finding::of_witness(&self.0.spec, explained);
+                // A search for all conflicts that is repeated with latches finds some again.
+                if !reported.insert(
+                    finding
+                        .stateful()
+                        .into_iter()
+                        .map(str::to_owned)
+                        .collect::<Vec<_>>(),
+                ) && options.algorithm == Algorithm::Auto
+                {
+                    return;
+                }
                 finding.known = options.baseline_has(&finding);
                 options.observe(Progress::Found(&finding));
                 findings.push(finding);

@@ -15,6 +15,10 @@ use crate::control::{Budget, Limit, Stop};
 /// against a switch.
 const TURN: u64 = 500;
 
+/// All searches share one theory solver. Once it has failed this many, it would fail the rest too,
+/// and each failure is costly.
+const MOST_FAILED_QUERIES: usize = 2;
+
 /// One way to go about a goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Strategy {
@@ -54,8 +58,10 @@ struct Entry<Search> {
 pub struct Portfolio<Search> {
     /// In the order of their turns.
     entries: VecDeque<Entry<Search>>,
-    /// That of the search that tracks delays, which says more than any other.
+    /// The most telling one that a search has met: it names an expression.
     limit: Option<Limit>,
+    /// How many searches have met one in a single query.
+    failed_queries: usize,
 }
 
 impl<Search> Portfolio<Search> {
@@ -84,6 +90,7 @@ impl<Search> Portfolio<Search> {
         Portfolio {
             entries,
             limit: None,
+            failed_queries: 0,
         }
     }
 
@@ -117,12 +124,16 @@ impl<'a, Search: Resumable<'a>> Resumable<'a> for Portfolio<Search> {
             match answer {
                 Err(Stop::OutOfBudget) => self.entries.rotate_left(1),
                 Err(Stop::Limit(limit)) => {
-                    let is_main = matches!(entry.strategy.method, Method::Linear(_));
-                    if is_last {
-                        return Err(self.limit.take().unwrap_or(limit).into());
+                    let is_of_query = matches!(limit, Limit::Nonlinear(_) | Limit::Integers(_));
+                    self.failed_queries += usize::from(is_of_query);
+                    if is_of_query
+                        || matches!(entry.strategy.method, Method::Linear(_))
+                            && self.failed_queries == 0
+                    {
+                        self.limit = Some(limit.clone());
                     }
-                    if is_main {
-                        self.limit = Some(limit);
+                    if is_last || self.failed_queries == MOST_FAILED_QUERIES {
+                        return Err(self.limit.take().unwrap_or(limit).into());
                     }
                     self.entries.pop_front();
                 }

@@ -51,13 +51,23 @@ pub fn check(analysis: &Analysis<'_>) -> Conclusion {
         (Outcome::Error, ..) => paper::check(analysis),
     };
     let conclusion = conclusion.unwrap_or_else(|stop| Undecided::Stopped(stop).into());
-    let is_too_hard = |open: &Undecided| matches!(open.stop(), Some(Stop::Limit(_)));
-    match &conclusion {
-        // A search for all conflicts has announced some by now.
-        Conclusion::Incomplete(open) if settings.all.is_none() && open.iter().any(is_too_hard) => {
-            analysis.retry_with_latches(check).unwrap_or(conclusion)
+    let Conclusion::Incomplete(mut open) = conclusion else {
+        return conclusion;
+    };
+    let mut stops = open.iter().filter_map(Undecided::stop);
+    if !stops.any(|stop| analysis.can_retry_with_latches(stop)) {
+        return Conclusion::Incomplete(open);
+    }
+    match analysis.with_latches(check) {
+        // The first attempt says which expression is to blame.
+        Conclusion::Incomplete(more) if analysis.context.interrupt.is_triggered() => {
+            open.extend(
+                more.into_iter()
+                    .filter(|it| matches!(it, Undecided::Stopped(_))),
+            );
+            Conclusion::Incomplete(open)
         }
-        _ => conclusion,
+        conclusion => conclusion,
     }
 }
 

@@ -212,7 +212,18 @@ impl<'a> WorkList<'a> {
                 stop: stop.clone(),
             });
         }
-        open.into_iter().unique().collect()
+        // An interrupt is told once for the whole check, and so sets no question apart.
+        let without_interrupt = |question: &Undecided| match question.clone() {
+            Undecided::Component {
+                requirements,
+                stop: Some(Stop::Interrupted),
+            } => Undecided::Component {
+                requirements,
+                stop: None,
+            },
+            other => other,
+        };
+        open.into_iter().unique_by(without_interrupt).collect()
     }
 
     /// Adds this component's part. It is a proof only if no question is open.

@@ -164,6 +164,9 @@ impl Group {
             Encoding::FixedWidth => true,
         };
         if !is_bit_blasted {
+            result
+                .latchable
+                .extend(self.signals().filter(|_| is_finite));
             return;
         }
         if self.has_arithmetic && !is_finite {

@@ -24,7 +24,7 @@ mod scale;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use linear::Constraint;
 
@@ -57,6 +57,8 @@ pub struct Domains {
     groups: FxHashMap<SignalId, SignalId>,
     /// The signals whose fixed width leaves out behaviour, in order.
     pub restricted: Vec<SignalId>,
+    /// The signals that are left to the theory, though [`Encoding::ExactWithLatches`] has bits for them.
+    pub latchable: FxHashSet<SignalId>,
 }
 
 impl Domains {
@@ -66,6 +68,7 @@ impl Domains {
             domains: FxHashMap::default(),
             groups: FxHashMap::default(),
             restricted: Vec::new(),
+            latchable: FxHashSet::default(),
             encoding,
         };
         let boolean = Domain::new(Arc::default(), Spacing::Boolean, &Sort::Bool);

@@ -19,7 +19,7 @@ use index_vec::{IndexVec, define_index_type};
 use super::{AbstractTrace, Query, Reachability};
 use crate::control::{Budget, Stop};
 use crate::evidence::{LinearInvariant, SafetyProof};
-use crate::model::{MachineId, Model, StateCube, Transition};
+use crate::model::{Delay, MachineId, Model, StateCube, Transition};
 use crate::sat::Context;
 use crate::spec::Number;
 use family::{Family, extrapolate};
@@ -27,6 +27,10 @@ use frames::{Frames, Level, Predecessor};
 
 /// The search gives up after this much work: some seconds.
 const MOST_WORK: u64 = 1_500_000;
+
+/// It gives up sooner if the question can be put again with latches. They are quick where this is
+/// not, as with remainders.
+const MOST_WORK_BEFORE_LATCHES: u64 = 150_000;
 
 /// What an obligation costs beside its queries, in units of work: this much, and as much again for
 /// each so many bits of its longest number. One that creeps towards a limit grows ever longer.
@@ -62,12 +66,30 @@ pub struct LinearIc3<'a> {
     /// The lowest level first, and then the latest obligation.
     queue: BinaryHeap<(Reverse<Level>, ObligationId)>,
     work: u64,
+    most_work: u64,
 }
 
 impl<'a> LinearIc3<'a> {
     /// The machines of the query include a delay.
     pub fn new(query: Query<'a, '_>) -> Self {
+        let letters = &query.model.letters;
+        let is_latchable = |delay: &Delay| {
+            letters
+                .domains
+                .latchable
+                .contains(&letters.quantities.variables_of(delay.earlier)[0].signal)
+        };
+        let can_be_latched = query
+            .model
+            .delays_among(query.machines)
+            .iter()
+            .all(is_latchable);
         LinearIc3 {
+            most_work: if can_be_latched {
+                MOST_WORK_BEFORE_LATCHES
+            } else {
+                MOST_WORK
+            },
             model: query.model,
             context: query.context,
             machines: query.machines.to_vec(),
@@ -83,7 +105,7 @@ impl<'a> LinearIc3<'a> {
         loop {
             budget.check()?;
             self.context.interrupt.check()?;
-            if self.work > MOST_WORK {
+            if self.work > self.most_work {
                 return Err(self.give_up());
             }
             let before = self.work;
@@ -240,7 +262,9 @@ impl<'a> LinearIc3<'a> {
             }
             next = obligation.next.as_ref().map(|(_, next)| *next);
         }
+        // A long trace is no sign that the search is lost.
         self.work += builder.work;
+        self.most_work += builder.work / 2;
         Ok(builder.finish())
     }
 }

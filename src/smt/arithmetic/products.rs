@@ -16,6 +16,10 @@ use crate::spec::Number;
 /// A point with larger numbers is rounded, or each plane would double their size.
 const MOST_EXACT_BITS: u64 = 24;
 
+/// An integer counts as this many times shorter than a fraction. It needs no reducing, and may be
+/// long for good reasons.
+const INTEGER_DISCOUNT: u64 = 10;
+
 /// A product that is not that of its factors.
 pub struct WrongProduct {
     pub var: Var,
@@ -29,8 +33,8 @@ impl WrongProduct {
     /// How much of a query's patience its refinement takes. Planes that close in on an irrational
     /// point need ever longer numbers, and never end.
     pub fn cost(&self) -> u64 {
-        let fractions = self.points[0].iter().filter(|it| !it.is_integer());
-        let bits = fractions.map(Number::bits).fold(0, u64::max);
+        let weigh = |it: &Number| it.bits() / if it.is_integer() { INTEGER_DISCOUNT } else { 1 };
+        let bits = self.points[0].iter().map(weigh).fold(0, u64::max);
         u64::from(!self.is_bounded) + (bits / MOST_EXACT_BITS).pow(2)
     }
 }
