@@ -48,7 +48,7 @@ impl fmt::Display for Assumption {
         let least = self.least.0.readable();
         let greatest = self.greatest.0.readable();
         write!(formatter, "`{signal}` stays from {least} to {greatest}")?;
-        if self.is_real {
+        if self.is_real && self.least != self.greatest {
             write!(formatter, ", in steps of {}", self.step.0.readable())?;
         }
         Ok(())

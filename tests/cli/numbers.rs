@@ -144,9 +144,27 @@ fn a_real_keeps_to_its_declared_range() {
         story.contains("The declarations allow only `x: real [0.5, 2.5]`."),
         "{story}"
     );
+    desk.write("thirds.rt", "signal x: real [0, 2/3]\nr: always x > 0")
+        .run("check thirds.rt")
+        .refused("would drop the remainder");
     desk.write("log.csv", "x,go\n2.6,0\n")
         .run("replay set.rt --trace log.csv")
         .refused("2.6");
+}
+
+#[test]
+fn a_reason_about_remainders_is_found_with_latches() {
+    let desk = Desk::new();
+    let text = "signal x: int [0, 65535]\nsignal a, b: bool\nstart: initially x == 0
+                step: true -[1, 1]-> x == (prev(x) + 256) % 65536\nodd: x == 1001 -[1, 1]-> false";
+    desk.write("set.rt", text)
+        .run("check set.rt --certificate proof.json")
+        .expect(0);
+    desk.run("verify set.rt --certificate proof.json").expect(0);
+    desk.write("more.rt", "on: a -[1, 1]-> b\noff: a -[1, 1]-> !b");
+    let report = desk.json("check set.rt more.rt --all", 1);
+    assert_eq!(report["findings"].as_array().unwrap().len(), 1);
+    assert_eq!(report["undecided"], serde_json::json!([]));
 }
 
 #[test]

@@ -224,7 +224,15 @@ impl Lowering<'_> {
     }
 
     fn evaluate_range_end(&mut self, kind: NumberKind, end: Expression) -> Option<Number> {
-        if let Amount::Constant(value) = self.lower_numeric(end, 0)?.amount
+        let numeric = self.lower_numeric(end, 0)?;
+        let span = self.tree.span(end);
+        let divides = self.sources.get(span.source).text[span.range()].contains('/');
+        if divides && (kind, numeric.kind) == (NumberKind::Real, NumberKind::Integer) {
+            let message = "this divides two integers, and so would drop the remainder";
+            let error = self.error_in(end, Code::BadDeclaration, message);
+            return self.fail(error.advise("write one of them as a real, as in `1.0 / 3`"));
+        }
+        if let Amount::Constant(value) = numeric.amount
             && (value.is_integer() || kind == NumberKind::Real)
             && value.floor().numerator().bits() <= 64
         {
