@@ -1,8 +1,9 @@
 //! Bounded model checking: the machines unrolled tick by tick into one incremental solver.
 
 use std::iter::repeat_n;
+use std::ops::RangeInclusive;
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use super::AbstractTrace;
 use crate::circuit::Encoder;
@@ -223,6 +224,28 @@ impl<'a> Unrolling<'a> {
             .cnf
             .is_satisfiable(&[is_safe])?
             .then(|| self.decode_trace(depth)))
+    }
+
+    /// Whether, in the latest model, the machines but the one that is `exempt` are in one state at two
+    /// of some depths. What they did between can then be repeated for ever.
+    pub fn has_lasso(&self, depths: RangeInclusive<usize>, exempt: Option<MachineId>) -> bool {
+        let delays = self.model.delays_among(&self.machines);
+        let read_state = |depth: usize| {
+            let watched = self
+                .machines
+                .iter()
+                .zip(&self.states[depth])
+                .filter(|(id, _)| Some(**id) != exempt);
+            let wires = watched.flat_map(|(_, registers)| registers.wires());
+            let last_tick = self.frames[..depth].last().into_iter();
+            let stored = iproduct!(last_tick, &delays)
+                .map(|(frame, delay)| frame.letter.number(delay.fresher, &self.cnf));
+            (
+                wires.map(|wire| self.cnf.value(wire)).collect_vec(),
+                stored.collect_vec(),
+            )
+        };
+        !depths.map(read_state).all_unique()
     }
 
     /// The first `depth` ticks of the latest model.

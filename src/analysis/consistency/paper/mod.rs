@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::{Conclusion, announce};
 use crate::analysis::{Algorithm, Analysis, Engine, Event, SearchBounds, Undecided};
-use crate::control::{Budget, Stop};
+use crate::control::{Budget, Defect, Stop};
 use crate::engine::{AbstractTrace, Concretisation, Unrolling, Wanted};
 use crate::evidence::Witness;
 use crate::model::{Goal, MachineId};
@@ -127,6 +127,19 @@ fn grow_from_seed(
             Iteration::Grow(larger) => subset = larger,
         }
     }
+}
+
+/// The witness that a trace is of a conflict among some suspects. If it is none, the seed must not
+/// pass for one that was searched in vain.
+fn confirm(
+    analysis: &Analysis<'_>,
+    trace: Trace,
+    suspects: &[RequirementId],
+) -> Result<Iteration, Stop> {
+    let witness = Witness::confirm_dead_end(analysis.model, trace, suspects, analysis.context)?;
+    Ok(Iteration::Witness(
+        witness.ok_or(Defect::TraceDoesNotReplay)?,
+    ))
 }
 
 /// Looks for values of the other signals with which a subset's trace fails no requirement. Where

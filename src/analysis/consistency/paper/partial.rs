@@ -5,19 +5,34 @@
 //! `k` ticks lets that one go on for `α - k` more, and yet none lets both go on for `α + β - k`.
 //! All three statements only get truer as `k` grows, so it is enough to try the first `k` at which
 //! the first two hold.
+//!
+//! No state is first reached beyond the product's diameter. Where that is known, the unrolling stops
+//! there, and a greater `k` only shortens the time that is to be survived.
+
+use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
-use super::{Iteration, Lifting, lift_trace};
+use super::{Iteration, Lifting, confirm, lift_trace};
 use crate::analysis::Analysis;
 
-use crate::control::Stop;
+use crate::control::{Defect, Stop};
+use crate::engine::explicit::{ExplicitSearch, Setup, StateLimit};
 use crate::engine::{AbstractTrace, Unrolling};
-use crate::evidence::Witness;
+
 use crate::logic::Gates;
 use crate::model::{MachineId, Region};
 use crate::sat::Literal;
 use crate::spec::RequirementId;
+
+/// How far a survivor is followed at first.
+const FIRST_HORIZON: usize = 4;
+
+/// The diameter is looked for from this depth on. Most pairs are settled before.
+const DEPTH_FOR_DIAMETER: usize = 12;
+
+/// And given up on at this many states.
+const STATES_FOR_DIAMETER: StateLimit = StateLimit(20_000);
 
 /// The action configurations of a pair, up to some depth.
 struct ActionConfigurations<'a> {
@@ -44,11 +59,30 @@ impl ActionConfigurations<'_> {
 
     /// The way to an action configuration in which `¬AF≤ticks error` holds. The error of the
     /// `exempt` machine does not count.
+    ///
+    /// The horizon is doubled up to `ticks`. What fails within a near one fails within any other, and
+    /// a lasso goes on for ever, so most questions are settled long before.
     fn find_survivor(
         &mut self,
         ticks: usize,
         exempt: Option<MachineId>,
     ) -> Result<Option<AbstractTrace>, Stop> {
+        let mut horizon = ticks.min(FIRST_HORIZON);
+        while let Some(depth) = self.find_surviving_depth(horizon, exempt)? {
+            if horizon == ticks || self.unrolling.has_lasso(depth..=depth + horizon, exempt) {
+                return Ok(Some(self.unrolling.decode_trace(depth)));
+            }
+            horizon = ticks.min(2 * horizon);
+        }
+        Ok(None)
+    }
+
+    /// The depth of an action configuration from which the solver's model goes on for some ticks.
+    fn find_surviving_depth(
+        &mut self,
+        ticks: usize,
+        exempt: Option<MachineId>,
+    ) -> Result<Option<usize>, Stop> {
         let unrolling = &mut self.unrolling;
         let mut survives_from = Vec::new();
         for (depth, &reached) in self.reached.iter().enumerate() {
@@ -59,10 +93,28 @@ impl ActionConfigurations<'_> {
         if !unrolling.cnf.is_satisfiable(&[survives])? {
             return Ok(None);
         }
-        let depth = survives_from
+        Ok(survives_from
             .iter()
-            .position(|&literal| unrolling.cnf.value(literal));
-        Ok(depth.map(|depth| unrolling.decode_trace(depth)))
+            .position(|&literal| unrolling.cnf.value(literal)))
+    }
+
+    /// The least `k` of a range, in which no new states are reached, that has lone survivors for
+    /// `α - k` ticks. The range ends with α, so there is one.
+    fn bisect(
+        &mut self,
+        pair: &[RequirementId],
+        range: RangeInclusive<usize>,
+    ) -> Result<usize, Stop> {
+        let (mut low, alpha) = range.into_inner();
+        let mut high = alpha;
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.find_lone_survivors(pair, alpha - middle)? {
+                Some(_) => high = middle,
+                None => low = middle + 1,
+            }
+        }
+        Ok(low)
     }
 
     /// For each of the pair, a survivor for which only its own error counts. `None` if one has
@@ -101,9 +153,21 @@ pub fn check_pair(
         reached: Vec::new(),
     };
     let mut some_is_reached = false;
-    for k in 0..=alpha {
-        let reached = actions.deepen();
-        some_is_reached = some_is_reached || actions.unrolling.cnf.is_satisfiable(&[reached])?;
+    let mut diameter = None;
+    for mut k in 0..=alpha {
+        if k == DEPTH_FOR_DIAMETER {
+            diameter = find_diameter(analysis, subset)?;
+        }
+        if diameter.is_some_and(|diameter| k > diameter) {
+            if !some_is_reached {
+                break;
+            }
+            k = actions.bisect(pair, k..=alpha)?;
+        } else {
+            let reached = actions.deepen();
+            some_is_reached =
+                some_is_reached || actions.unrolling.cnf.is_satisfiable(&[reached])?;
+        }
         if !some_is_reached {
             continue;
         }
@@ -116,6 +180,24 @@ pub fn check_pair(
         return extend_to_dead_end(analysis, &survivors);
     }
     Ok(Iteration::NoWitness)
+}
+
+/// The most ticks that it takes to reach a state of some machines, if they have few states.
+fn find_diameter(analysis: &Analysis<'_>, machines: &[MachineId]) -> Result<Option<usize>, Stop> {
+    let setup = Setup::new(
+        analysis.model,
+        STATES_FOR_DIAMETER,
+        &analysis.context.interrupt,
+    );
+    let explore = || {
+        let mut search = ExplicitSearch::new(analysis.model, machines, setup)?.search;
+        search.find_next(|_, _| Ok(false))?;
+        Ok(search.trace_to(search.state_count() - 1).ticks() as usize)
+    };
+    match explore() {
+        Err(Stop::Limit(_)) => Ok(None),
+        diameter => diameter.map(Some),
+    }
 }
 
 /// `EX error` of one machine: each guard under which some letter violates it.
@@ -158,19 +240,13 @@ fn extend_to_dead_end(
                 continue;
             }
         };
-        if let Some((trace, blamed)) = analysis.concretiser.run_until_stuck(
+        let stuck = analysis.concretiser.run_until_stuck(
             &lifted,
             settings.alpha + settings.beta,
             context,
-        )? {
-            let witness = Witness::confirm_dead_end(
-                model,
-                trace,
-                &model.requirements_among(blamed.0),
-                context,
-            )?;
-            return Ok(witness.map_or(Iteration::NoWitness, Iteration::Witness));
-        }
+        )?;
+        let (trace, blamed) = stuck.ok_or(Defect::TraceDoesNotReplay)?;
+        return confirm(analysis, trace, &model.requirements_among(blamed.0));
     }
     Ok(iteration)
 }

@@ -9,12 +9,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::seeds::drop_unreachable;
-use super::{Iteration, Lifting, lift_trace, subset_bound};
+use super::{Iteration, Lifting, confirm, lift_trace, subset_bound};
 use crate::analysis::{Algorithm, Analysis, Engine};
 use crate::control::Stop;
 use crate::engine::mus::Enumerator;
 use crate::engine::{AbstractTrace, Unrolling};
-use crate::evidence::Witness;
+
 use crate::model::MachineId;
 use crate::spec::RequirementId;
 
@@ -62,11 +62,7 @@ pub fn find_dead_end(
     };
     Ok(match lift_trace(analysis, &found)? {
         Lifting::Blocked(larger) => Iteration::Grow(larger),
-        Lifting::Lifted(trace) => {
-            let witness =
-                Witness::confirm_dead_end(analysis.model, trace, focus, analysis.context)?;
-            witness.map_or(Iteration::NoWitness, Iteration::Witness)
-        }
+        Lifting::Lifted(trace) => confirm(analysis, trace, focus)?,
     })
 }
 
