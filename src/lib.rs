@@ -64,9 +64,9 @@ mod export;
 
 mod api;
 
-pub use analysis::{Algorithm, Engine, SearchBounds};
+pub use analysis::{Algorithm, Engine, Examples, SearchBounds};
 pub use api::{
-    Examples, ExportError, Mention, Observer, Options, Outline, Progress, Requirements, TimeBound,
+    ExportError, Mention, Observer, Options, Outline, Progress, Requirements, TimeBound,
 };
 pub use control::{Defect, Interrupt, Limit, Stop};
 pub use evidence::{Fault, InvalidProof, Outcome, ProofPart};

@@ -4,13 +4,13 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::{Analysis, BUDGET_GROWTH, Engine, Event, FIRST_BUDGET};
+use super::{Analysis, BUDGET_GROWTH, Engine, Event, Examples, FIRST_BUDGET};
 use crate::control::{Budget, Defect, Stop};
 use crate::engine::{Engines, Reachability};
 use crate::evidence::{achieves_goal, verify_safety};
 use crate::logic::Lit;
 use crate::model::{Goal, MachineId};
-use crate::spec::{LocationId, RequirementId, Trace};
+use crate::spec::{LocationId, RequirementId, SparseTrace, Trace};
 
 /// The answer for one requirement.
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub enum RequirementAnswer {
         /// Of a vacuous automaton.
         unreached: Vec<LocationId>,
     },
-    /// These replayed traces exercise it, or violate it alone.
+    /// Replayed traces exercise it, or violate it alone. These are they, if examples are kept.
     Possible(Vec<Trace>),
     /// The question does not apply to it.
     NotApplicable,
@@ -31,7 +31,7 @@ pub enum RequirementAnswer {
 /// Whether the whole set lets one of some events happen.
 pub(super) enum Occurrence {
     /// On this replayed trace.
-    Happens(Trace),
+    Happens(SparseTrace),
     /// These requirements suffice to prevent them all.
     PreventedBy(Vec<RequirementId>),
 }
@@ -150,12 +150,15 @@ impl<'a> EventSearch<'a> {
 
     /// Looks for a trace of the whole set with one of the events.
     pub fn find_any(&mut self, events: &[Lit]) -> Result<Occurrence, Stop> {
+        let background = self.analysis.concretiser.background()?;
         let mut suspects = Vec::new();
         for &event in events {
             let goal = self.goal_of(event);
             match self.find_goal(&goal)? {
                 Occurrence::PreventedBy(requirements) => suspects.extend(requirements),
-                Occurrence::Happens(trace) if achieves_goal(self.analysis.model, &trace, &goal) => {
+                Occurrence::Happens(trace)
+                    if achieves_goal(self.analysis.model, background, &trace, &goal) =>
+                {
                     return Ok(Occurrence::Happens(trace));
                 }
                 Occurrence::Happens(_) => return Err(Defect::TraceDoesNotReplay.into()),
@@ -174,6 +177,8 @@ impl<'a> EventSearch<'a> {
         if settings.engine == Engine::Explicit {
             let everyone = self.analysis.all_requirements();
             let found = self.search_explicitly(goal, &everyone)?;
+            let background = &self.analysis.concretiser.background()?.letter;
+            let found = found.map(|trace| SparseTrace::new(&trace, background));
             return Ok(found.map_or(Occurrence::PreventedBy(everyone), Occurrence::Happens));
         }
         let mut budget = self.budget;
@@ -186,6 +191,17 @@ impl<'a> EventSearch<'a> {
                 ))
             }
         }
+    }
+
+    /// The answer that some replayed traces give.
+    pub fn answer_with(&self, traces: &[SparseTrace]) -> Result<RequirementAnswer, Stop> {
+        let kept = traces
+            .iter()
+            .filter(|_| self.analysis.settings.examples == Examples::Keep);
+        let examples = kept
+            .map(|trace| self.analysis.concretiser.expand(trace))
+            .try_collect()?;
+        Ok(RequirementAnswer::Possible(examples))
     }
 
     /// Drops each suspect without which none of the events can happen either.

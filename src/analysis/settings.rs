@@ -32,5 +32,16 @@ pub struct Settings {
     /// How many conflicts to look for, if not just the first.
     pub all: Option<usize>,
     pub steps: Steps,
+    pub examples: Examples,
     pub states: StateLimit,
+}
+
+/// Whether to keep the traces that show a requirement to be exercised, or to be needed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Examples {
+    /// They are replayed and then dropped.
+    #[default]
+    Drop,
+    /// They are in the report.
+    Keep,
 }

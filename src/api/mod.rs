@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 pub use export::ExportError;
 pub use load::recompile;
-pub use options::{Examples, Observer, Options, Progress};
+pub use options::{Observer, Options, Progress};
 pub use outline::{Mention, Outline, TimeBound};
 
 use crate::input::{Defaults, Diagnostic, Symbols};

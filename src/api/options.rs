@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::analysis::{Algorithm, Engine, Settings};
+use crate::analysis::{Algorithm, Engine, Examples, Settings};
 use crate::control::Interrupt;
 use crate::engine::explicit::StateLimit;
 use crate::evidence::Outcome;
@@ -62,16 +62,6 @@ pub struct Options {
     pub interrupt: Interrupt,
     /// Is told how the analysis is getting on.
     pub observer: Option<Observer>,
-}
-
-/// Whether to keep the traces that show a requirement to be exercised, or to be needed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Examples {
-    /// They are replayed and then dropped.
-    #[default]
-    Drop,
-    /// They are in the report.
-    Keep,
 }
 
 /// News of a running analysis.
@@ -134,6 +124,7 @@ impl Options {
             subset: self.subset,
             all: self.limit_conflicts(),
             steps: self.steps,
+            examples: self.examples,
             states: StateLimit(states.min(GREATEST_MAX_STATES)),
         }
     }

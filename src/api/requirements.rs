@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{Examples, Options, Requirements};
+use super::{Options, Requirements};
 use crate::analysis::{Analysis, Event, RequirementAnswer, Undecided, redundancy, vacuity};
 use crate::control::Stop;
 use crate::input::{Code, Diagnostic, Error};
@@ -120,15 +120,9 @@ impl Requirements {
         }
         let mut received = BTreeMap::new();
         let receive = |event| {
-            let Event::Answered(subject, mut answer) = event else {
-                return;
-            };
-            if let Ok(RequirementAnswer::Possible(traces)) = &mut answer
-                && options.examples == Examples::Drop
-            {
-                traces.clear();
+            if let Event::Answered(subject, answer) = event {
+                received.insert(subject, answer);
             }
-            received.insert(subject, answer);
         };
         let asked = subjects.clone();
         let work = move |analysis: &Analysis<'_>| {

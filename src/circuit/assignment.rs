@@ -60,6 +60,27 @@ impl Assignment {
         fits
     }
 
+    /// The inputs that have another value in another assignment.
+    pub fn list_changed_inputs<'a>(
+        &'a self,
+        other: &'a Assignment,
+    ) -> impl Iterator<Item = Input> + 'a {
+        // Few do, and whole blocks are compared much faster than their inputs.
+        const BLOCK: usize = 128;
+        let blocks = self
+            .inputs
+            .raw
+            .chunks(BLOCK)
+            .zip(other.inputs.raw.chunks(BLOCK));
+        let changed = blocks
+            .enumerate()
+            .filter(|(_, (own, others))| own != others);
+        let inputs = changed.flat_map(|(block, (own, _))| block * BLOCK..block * BLOCK + own.len());
+        inputs
+            .map(Input::new)
+            .filter(|&input| self[input] != other[input])
+    }
+
     /// Works out the derived quantities and the atoms.
     pub fn settle(&mut self, quantities: &Quantities) {
         for var in quantities.vars() {

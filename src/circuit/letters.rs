@@ -15,7 +15,7 @@ use crate::logic::{Aig, Bits, Gates, Lit, signed};
 use crate::sat::Context;
 use crate::smt::{ArithmeticSolver, Logic};
 use crate::spec::{
-    Expressions, Formula, FormulaNode, Letter, Past, Relation, Spec, Value, Variable,
+    Expressions, Formula, FormulaNode, Letter, Past, Relation, SignalId, Spec, Value, Variable,
 };
 
 define_index_type! {
@@ -263,6 +263,34 @@ impl Letters {
             .variables()
             .filter_map(|earlier| Some((earlier, earlier.fresher()?)));
         pairs.flat_map(|(earlier, fresher)| self.inputs(earlier).zip(self.inputs(fresher)))
+    }
+
+    /// The signals whose present value differs between two assignments, each with that in the first.
+    pub fn list_differences(
+        &self,
+        assignment: &Assignment,
+        other: &Assignment,
+    ) -> Vec<(SignalId, Value)> {
+        let bits = assignment
+            .list_changed_inputs(other)
+            .filter(|&input| self.is_bit(input));
+        let variables = bits
+            .map(|input| self.owner(input))
+            .dedup()
+            .filter(|it| it.lag == 0);
+        let value = |variable, within: &Assignment| self.value(variable, |input| within[input]);
+        let values = variables
+            .map(|it| (it, value(it, assignment)))
+            .filter(|(it, own)| *own != value(*it, other));
+        let numbers = self
+            .quantities
+            .signals()
+            .filter(|&(it, var)| it.lag == 0 && assignment.number(var) != other.number(var));
+        let numbers = numbers.map(|(it, var)| (it, Value::Number(assignment.number(var).clone())));
+        values
+            .chain(numbers)
+            .map(|(it, value)| (it.signal, value))
+            .collect()
     }
 
     /// The present values. Signals that no formula reads are at rest.

@@ -17,7 +17,7 @@ use crate::control::{Budget, Stop};
 use crate::evidence::{InductiveInvariant, SafetyProof, StateSet, includes_all};
 use crate::model::{Goal, GuardId, MachineId, Model, Steps};
 use crate::sat::Context;
-use crate::spec::Trace;
+use crate::spec::SparseTrace;
 
 /// How many of the latest invariants are kept for IC3 to build on. Related goals come in runs, and
 /// looking through all would be quadratic.
@@ -159,7 +159,7 @@ impl<'a> Engines<'a> {
         &mut self,
         goal: &Goal,
         budget: &mut Budget,
-    ) -> Result<Reachability<Trace>, Stop> {
+    ) -> Result<Reachability<SparseTrace>, Stop> {
         let mut search = self.start_search(goal, &self.model().machines_of(goal), Wanted::Goal);
         self.resume_search(&mut search, budget)
     }

@@ -14,7 +14,7 @@ use super::{Concretisation, Engines, Reachability, Wanted};
 use crate::control::{Budget, Stop};
 use crate::evidence::InductiveInvariant;
 use crate::model::{MachineId, Model};
-use crate::spec::Trace;
+use crate::spec::SparseTrace;
 
 /// A cone of influence is cut off at this many requirements with a state. No search of a whole
 /// product gets far with more.
@@ -127,13 +127,13 @@ impl<'a> Localisation<'a> {
 }
 
 impl<'a> Resumable<'a> for Localisation<'a> {
-    type Trace = Trace;
+    type Trace = SparseTrace;
 
     fn resume(
         &mut self,
         engines: &mut Engines<'a>,
         budget: &mut Budget,
-    ) -> Result<Reachability<Trace>, Stop> {
+    ) -> Result<Reachability<SparseTrace>, Stop> {
         let model = engines.model();
         if !self.has_abstraction {
             if self.abstraction == Abstraction::Cone {

@@ -1,11 +1,13 @@
 //! Traces that the interpreter has replayed against the whole set.
 
+use itertools::Itertools;
+
 use super::find_conflict;
 use crate::control::Stop;
-use crate::model::{Goal, MachineId, Model};
+use crate::model::{Background, Goal, MachineId, Model};
 use crate::monitor::{Interpreter, Run};
 use crate::sat::Context;
-use crate::spec::{RequirementId, Trace};
+use crate::spec::{RequirementId, SparseTrace, Trace};
 
 /// Which outcome a set must show as soon as it is certain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -106,8 +108,22 @@ impl Witness {
 }
 
 /// Whether a trace exercises or violates the one requirement that a goal names, and violates no
-/// other.
-pub fn achieves_goal(model: &Model<'_>, trace: &Trace, goal: &Goal) -> bool {
+/// other. It is replayed for each requirement that the background does not vouch for.
+pub fn achieves_goal(
+    model: &Model<'_>,
+    background: &Background,
+    trace: &SparseTrace,
+    goal: &Goal,
+) -> bool {
+    let subject = goal
+        .subject()
+        .and_then(|machine| model.requirement_of(machine));
+    let affected = background
+        .list_affected(model, trace)
+        .into_iter()
+        .merge(subject)
+        .dedup();
+    let interpreter = background.replay(model, affected, trace);
     let is_as_intended = |run: &Run| match *goal {
         Goal::Violate(subject) if subject == MachineId::from(run.requirement) => {
             run.violated_at.is_some()
@@ -121,8 +137,5 @@ pub fn achieves_goal(model: &Model<'_>, trace: &Trace, goal: &Goal) -> bool {
         }
         _ => run.violated_at.is_none(),
     };
-    replay(model, model.monitors.indices(), trace)
-        .runs()
-        .iter()
-        .all(is_as_intended)
+    interpreter.runs().iter().all(is_as_intended)
 }

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{MachineId, Model};
+use crate::circuit::Input;
 use crate::control::Budget;
 use crate::logic::{Kleene, Ternary, Translation};
 use crate::monitor::Leaf;
@@ -27,6 +28,11 @@ impl Model<'_> {
     /// The requirements that read a signal, in order.
     pub fn readers_of(&self, signal: SignalId) -> &[RequirementId] {
         &self.readers.get_or_init(|| self.index_readers())[signal]
+    }
+
+    /// Whether a signal is read all over the set, as a mode is.
+    pub fn is_global(&self, signal: SignalId) -> bool {
+        self.readers_of(signal).len() > MOST_READERS
     }
 
     fn index_readers(&self) -> IndexVec<SignalId, Vec<RequirementId>> {
@@ -117,9 +123,8 @@ impl Model<'_> {
 
     /// The readers of a signal that a cone looks at. What a `prev` can be depends on all of them.
     fn list_influences(&self, signal: SignalId) -> &[RequirementId] {
-        let readers = self.readers_of(signal);
-        if readers.len() <= MOST_READERS || self.memories.contains_key(&signal) {
-            readers
+        if !self.is_global(signal) || self.memories.contains_key(&signal) {
+            self.readers_of(signal)
         } else {
             &[]
         }
@@ -153,18 +158,26 @@ impl Model<'_> {
 
     /// Whether a requirement is never violated whatever the signals inside a cone do, if all bits
     /// of those that are not yet held keep this `value`. A client that never asks is an example.
-    ///
-    /// It is decided by three-valued simulation, up to a fixed point of the control bits.
     fn is_passive(&self, requirement: RequirementId, signals: &Signals, value: bool) -> bool {
-        let machine = &self.machines[MachineId::from(requirement)];
-        let read = |_: &mut Kleene, input| {
-            if !self.letters.is_bit(input) {
-                return Ternary::Unknown;
-            }
-            let signal = self.letters.owner(input).signal;
+        self.is_never_violated(requirement, |input| {
+            let signal = self
+                .letters
+                .is_bit(input)
+                .then(|| self.letters.owner(input).signal)?;
             let held = signals.held.get(&signal).copied().unwrap_or(value);
-            Ternary::from((!signals.inside.contains(&signal)).then_some(held))
-        };
+            (!signals.inside.contains(&signal)).then_some(held)
+        })
+    }
+
+    /// Whether a requirement is never violated while some inputs keep their values, whatever the others
+    /// do. It is shown by three-valued simulation, up to a fixed point of the control bits.
+    pub(super) fn is_never_violated(
+        &self,
+        requirement: RequirementId,
+        value: impl Fn(Input) -> Option<bool>,
+    ) -> bool {
+        let machine = &self.machines[MachineId::from(requirement)];
+        let read = |_: &mut Kleene, input| Ternary::from(value(input));
         let mut letter = Translation::default();
         let conditions: Vec<Ternary> = machine
             .conditions

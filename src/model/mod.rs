@@ -8,6 +8,7 @@
 //! The numbering of machines, state guards and obligations is part of the certificate format.
 
 mod activity;
+mod background;
 mod cone;
 mod first_tick;
 mod goal;
@@ -24,6 +25,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 pub use activity::Activity;
+pub use background::Background;
 pub use goal::{Goal, Region};
 pub use linear::{LinearRelation, StateBit, StateCube, Transition, list_clock_values};
 pub use registers::Registers;

@@ -13,6 +13,7 @@ mod print;
 mod ramp;
 mod requirement;
 mod source;
+mod sparse;
 mod trace;
 
 use crate::text::listed;
@@ -37,6 +38,7 @@ pub use requirement::{
     Sup, Window, WrittenBound,
 };
 pub use source::{Origin, Source, SourceId, Sources, Span};
+pub use sparse::SparseTrace;
 pub use trace::{Letter, Past, Trace, Value};
 
 /// A number of ticks.

@@ -1,5 +1,6 @@
 //! Properties that set one reading of the semantics against another, on seeded random input.
 
+mod background;
 mod chains;
 mod definitions;
 mod engines;

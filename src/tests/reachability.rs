@@ -14,9 +14,9 @@ use crate::control::{Budget, Stop};
 use crate::engine::explicit::StateLimit;
 use crate::engine::{Concretiser, Engines, Reachability};
 use crate::evidence::{Witness, achieves_goal, replay, verify_safety};
-use crate::model::{Goal, GuardId, MachineId, Model, Role, Steps};
+use crate::model::{Background, Goal, GuardId, MachineId, Model, Role, Steps};
 use crate::sat::Context;
-use crate::spec::Trace;
+use crate::spec::SparseTrace;
 
 const MOST_REQUIREMENTS: usize = 12;
 const LARGEST_BOUND: usize = 50;
@@ -64,7 +64,8 @@ fn pick_goal(model: &Model<'_>, [kind, choices @ ..]: [usize; 4]) -> Goal {
 }
 
 /// Whether the interpreter finds that a trace reaches a goal.
-fn reaches(model: &Model<'_>, trace: Trace, goal: &Goal) -> bool {
+fn reaches(model: &Model<'_>, background: &Background, sparse: &SparseTrace, goal: &Goal) -> bool {
+    let trace = background.expand(sparse);
     let everyone = model.monitors.indices().collect_vec();
     let end = replay(model, everyone.iter().copied(), &trace);
     let holds = |&guard: &GuardId| {
@@ -80,7 +81,7 @@ fn reaches(model: &Model<'_>, trace: Trace, goal: &Goal) -> bool {
             Witness::confirm_dead_end(model, trace, &everyone, &Context::default()),
             Ok(Some(_))
         ),
-        _ => achieves_goal(model, &trace, goal),
+        _ => achieves_goal(model, background, sparse, goal),
     }
 }
 
@@ -106,7 +107,7 @@ fn decide(model: &Model<'_>, goal: &Goal, engine: Engine) -> Option<bool> {
     match answer {
         Ok(Reachability::Reachable(trace)) => {
             assert!(
-                reaches(model, trace, goal),
+                reaches(model, concretiser.background().unwrap(), &trace, goal),
                 "the trace of {engine:?} misses {goal:?}"
             );
             Some(true)

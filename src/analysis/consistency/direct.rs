@@ -7,7 +7,7 @@
 use crate::control::{Budget, Stop};
 use crate::engine::{Engines, GoalSearch, Reachability, Resumable};
 use crate::model::MachineId;
-use crate::spec::Trace;
+use crate::spec::SparseTrace;
 
 /// They begin once they have earned this much work. Most components are done by then.
 const DELAY: u64 = 5_000;
@@ -52,7 +52,7 @@ impl<'a> DirectSearches<'a> {
         engines: &mut Engines<'a>,
         work: u64,
         effort: Effort,
-    ) -> Result<Option<Reachability<Trace>>, Stop> {
+    ) -> Result<Option<Reachability<SparseTrace>>, Stop> {
         if effort == Effort::Breadth {
             return self.exhaustive.advance(engines, work);
         }
@@ -74,7 +74,7 @@ impl<'a> Share<'a> {
         &mut self,
         engines: &mut Engines<'a>,
         work: u64,
-    ) -> Result<Option<Reachability<Trace>>, Stop> {
+    ) -> Result<Option<Reachability<SparseTrace>>, Stop> {
         let Some(search) = &mut self.search else {
             return Ok(None);
         };

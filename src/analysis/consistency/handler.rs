@@ -12,14 +12,14 @@ use crate::engine::{Engines, Reachability, Wanted};
 use crate::evidence::Witness;
 use crate::logic::SetFamily;
 use crate::model::{GuardId, Region, Role};
-use crate::spec::{RequirementId, Trace};
+use crate::spec::{RequirementId, SparseTrace};
 
 /// After each this much work on one candidate, the direct searches get their share.
 const SLICE: Budget = Budget::new(10_000);
 
 /// What the engines make of a candidate.
 enum Decision {
-    Decided(Reachability<Trace>),
+    Decided(Reachability<SparseTrace>),
     /// Its budget ran out.
     Undecided,
     /// Every engine has met a limit.
@@ -148,10 +148,18 @@ impl<'pass, 'a> Handler<'pass, 'a> {
 
     /// The witness that a trace is of a conflict among some `suspects`, or else of any that is
     /// wanted.
-    fn confirm(&self, trace: Trace, suspects: &[RequirementId]) -> Result<Option<Witness>, Stop> {
+    fn confirm(
+        &self,
+        trace: &SparseTrace,
+        suspects: &[RequirementId],
+    ) -> Result<Option<Witness>, Stop> {
         let analysis = self.list.analysis;
-        let witness =
-            Witness::confirm_dead_end(analysis.model, trace.clone(), suspects, self.pass.context)?;
+        let witness = Witness::confirm_dead_end(
+            analysis.model,
+            analysis.concretiser.expand(trace)?,
+            suspects,
+            self.pass.context,
+        )?;
         if witness.is_some() || self.wanted == Wanted::Goal {
             return Ok(witness);
         }
@@ -159,10 +167,15 @@ impl<'pass, 'a> Handler<'pass, 'a> {
     }
 
     /// The witness that a trace is of any conflict.
-    fn confirm_any(&self, trace: Trace) -> Result<Option<Witness>, Stop> {
+    fn confirm_any(&self, trace: &SparseTrace) -> Result<Option<Witness>, Stop> {
         let analysis = self.list.analysis;
         let everyone = analysis.all_requirements();
-        Witness::confirm_dead_end(analysis.model, trace, &everyone, self.pass.context)
+        Witness::confirm_dead_end(
+            analysis.model,
+            analysis.concretiser.expand(trace)?,
+            &everyone,
+            self.pass.context,
+        )
     }
 
     /// Lets the direct searches go on, and says whether the pass should.
@@ -178,7 +191,7 @@ impl<'pass, 'a> Handler<'pass, 'a> {
             }
             Some(Reachability::Reachable(_)) if self.wanted == Wanted::Goal => self.note_conflict(),
             Some(Reachability::Reachable(trace)) => {
-                if let Some(witness) = self.confirm_any(trace)? {
+                if let Some(witness) = self.confirm_any(&trace)? {
                     return Ok(self.add_witness(witness));
                 }
             }
@@ -211,7 +224,7 @@ impl CandidateHandler for Handler<'_, '_> {
         match self.decide(&candidate, &region)? {
             Decision::Decided(Reachability::Reachable(trace)) => {
                 let suspects = model.requirements_of_guards(&candidate.guards);
-                match self.confirm(trace, &suspects) {
+                match self.confirm(&trace, &suspects) {
                     Err(Stop::Limit(limit)) => self.list.abandoned.push((candidate, limit.into())),
                     confirmed => {
                         return Ok(self.add_witness(confirmed?.ok_or(Defect::TraceDoesNotReplay)?));

@@ -29,7 +29,9 @@ fn check_completely(analysis: &Analysis<'_>) -> Result<Conclusion, Stop> {
         .engines(analysis.context)
         .decide(&goal, &mut budget)?
     {
-        Reachability::Reachable(trace) => confirm_and_announce(analysis, trace),
+        Reachability::Reachable(trace) => {
+            confirm_and_announce(analysis, analysis.concretiser.expand(&trace)?)
+        }
         Reachability::Unreachable(proof) => Ok(certify(analysis, Certificate::Success(proof))),
     }
 }

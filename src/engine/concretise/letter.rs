@@ -275,9 +275,10 @@ impl SimulatedLetter {
         let mut solver: Option<LetterSolver<'_>> = None;
         let mut encoded = FxHashSet::default();
         let mut scratch = Vec::new();
+        let mut suspects = members.iter().collect_vec();
         loop {
             let encoded_before = encoded.len();
-            for member in members {
+            for member in suspects {
                 let Satisfaction { hard, soft } = self.evaluate(model, member, &mut scratch);
                 if !(hard && soft) && encoded.insert(member.id) {
                     solver
@@ -299,8 +300,28 @@ impl SimulatedLetter {
                 self.assignment
                     .set_number(var, solver.encoder.number(var, &solver.cnf));
             }
-            self.simulate(model);
+            suspects = self.simulate_change(model, members);
         }
+    }
+
+    /// Brings the circuit up to date, and returns the members to which that may make a difference.
+    fn simulate_change<'m>(&mut self, model: &Model<'_>, members: &'m [Member]) -> Vec<&'m Member> {
+        let conditions_of = |member: &Member| &model.machines[member.id].conditions;
+        let conditions = members.iter().flat_map(conditions_of);
+        let mut before = conditions
+            .map(|lit| lit.of(&self.nodes))
+            .collect_vec()
+            .into_iter();
+        self.simulate(model);
+        let is_affected = |member: &&Member| {
+            let now = conditions_of(member).iter().map(|lit| lit.of(&self.nodes));
+            let changes = now
+                .zip(&mut before)
+                .filter(|(now, before)| now != before)
+                .count();
+            changes > 0 || model.delay_of(member.id).is_some()
+        };
+        members.iter().filter(is_affected).collect()
     }
 }
 

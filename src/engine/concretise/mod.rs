@@ -5,6 +5,9 @@
 //! holds each letter for as long as nothing objects. If it gets stuck, it names the machines to
 //! blame. The abstract trace may then still be feasible, but refining by those machines is sound
 //! either way.
+//!
+//! In a large set only the machines near the trace are simulated, and then also those that the result
+//! violates. Most others see nothing but the [`Background`].
 
 mod letter;
 mod walk;
@@ -19,17 +22,18 @@ use super::AbstractTrace;
 use super::trace::check_growth;
 use crate::circuit::Assignment;
 use crate::control::{Budget, Stop};
-use crate::model::{Goal, MachineId, Model};
+use crate::model::{Background, Goal, MachineId, Model};
 use crate::sat::Context;
-use crate::spec::{Ticks, Trace};
+use crate::spec::{SparseTrace, Ticks, Trace};
 use letter::{Constraint, Member, SimulatedLetter};
 pub use walk::RandomWalk;
 
-/// How many neighbours an abstract trace is tried against before the whole set. Most spurious ones
-/// fail next door, and finding that out should not cost a simulation of everything.
+/// How many neighbours an abstract trace is tried against at first. Most spurious ones fail next
+/// door.
 const NEIGHBOURS: usize = 24;
-/// The neighbours are tried first only where the set is this many times as large as they are, so
-/// that a feasible trace costs at most a quarter more.
+
+/// A part of the set is simulated only while the whole is this many times as large, since that may
+/// take several rounds.
 const WORTHWHILE_RATIO: usize = 4;
 /// What one step of a simulation costs in units of work, beside its members.
 const STEP_COST: usize = 15;
@@ -69,7 +73,7 @@ pub enum Wanted {
 
 pub enum Concretisation {
     /// It has not been replayed yet.
-    Feasible(Trace),
+    Feasible(SparseTrace),
     Spurious(Blamed),
 }
 
@@ -83,6 +87,7 @@ pub struct Concretiser<'a> {
 /// The first letter that leaves most machines idle.
 struct IdleStart {
     letter: SimulatedLetter,
+    background: Background,
     /// For each machine, what is asked of it where an abstract trace asks nothing. One that cannot
     /// be idle even at first is not asked to be.
     defaults: IndexVec<MachineId, Constraint>,
@@ -91,6 +96,9 @@ struct IdleStart {
 struct Simulation<'a> {
     model: &'a Model<'a>,
     context: &'a Context,
+    /// The letter that the background is of.
+    start: &'a Assignment,
+    background: &'a Background,
     defaults: &'a IndexVec<MachineId, Constraint>,
     /// In order.
     members: Vec<Member>,
@@ -119,11 +127,31 @@ impl<'a> Concretiser<'a> {
         budget: &mut Budget,
         context: &Context,
     ) -> Result<Concretisation, Stop> {
-        if self.model.machines.len() > WORTHWHILE_RATIO * (trace.machines.len() + NEIGHBOURS) {
-            let nearby = self.model.neighbourhood(&trace.machines, NEIGHBOURS);
-            let mut simulation = self.start_simulation(Some(nearby), context)?;
-            if let Some(blamed) = simulation.find_blocking_machines(trace, goal, wanted, budget)? {
-                return Ok(Concretisation::Spurious(blamed));
+        let model = self.model;
+        let is_worthwhile = |count: usize| model.machines.len() > WORTHWHILE_RATIO * count;
+        if is_worthwhile(trace.machines.len() + NEIGHBOURS) {
+            let mut members = model.neighbourhood(&trace.machines, NEIGHBOURS);
+            loop {
+                let mut simulation = self.start_simulation(Some(members.clone()), context)?;
+                let blamed = simulation.find_blocking_machines(trace, goal, wanted, budget)?;
+                let concretisation = simulation.conclude(blamed);
+                let Concretisation::Feasible(found) = &concretisation else {
+                    return Ok(concretisation);
+                };
+                let violated = simulation.background.list_violated(model, found, &members);
+                if violated.is_empty() {
+                    return Ok(concretisation);
+                }
+                // What those need of others would take a round for each link of a chain.
+                members.extend(model.cone_of_influence(
+                    &model.with_memory(violated),
+                    NEIGHBOURS,
+                    budget,
+                ));
+                members = model.with_memory(members);
+                if !is_worthwhile(members.len()) {
+                    break;
+                }
             }
         }
         let mut simulation = self.start_simulation(None, context)?;
@@ -158,7 +186,22 @@ impl<'a> Concretiser<'a> {
             Some(blamed) => Some(blamed),
             None => simulation.advance(ticks)?,
         };
-        Ok(blamed.map(|blamed| (simulation.to_trace(), blamed)))
+        Ok(blamed.map(|blamed| (simulation.background.expand(&simulation.to_trace()), blamed)))
+    }
+
+    /// What the traces that it finds differ from.
+    pub fn background(&self) -> Result<&Background, Stop> {
+        Ok(&self.idle_start()?.background)
+    }
+
+    /// One of its traces, with every signal.
+    pub fn expand(&self, trace: &SparseTrace) -> Result<Trace, Stop> {
+        Ok(self.background()?.expand(trace))
+    }
+
+    fn idle_start(&self) -> Result<&IdleStart, Stop> {
+        let start = self.start.get_or_init(|| self.find_idle_start());
+        start.as_ref().map_err(Stop::clone)
     }
 
     fn find_idle_start(&self) -> Result<IdleStart, Stop> {
@@ -181,7 +224,12 @@ impl<'a> Concretiser<'a> {
                 Constraint::Safe
             });
         }
-        Ok(IdleStart { letter, defaults })
+        let background = Background::new(model, &letter.assignment);
+        Ok(IdleStart {
+            letter,
+            background,
+            defaults,
+        })
     }
 
     /// A simulation of some machines, or of all.
@@ -191,8 +239,12 @@ impl<'a> Concretiser<'a> {
         context: &'s Context,
     ) -> Result<Simulation<'s>, Stop> {
         let model = self.model;
-        let start = self.start.get_or_init(|| self.find_idle_start());
-        let IdleStart { letter, defaults } = start.as_ref().map_err(Stop::clone)?;
+        let IdleStart {
+            letter,
+            background,
+            defaults,
+        } = self.idle_start()?;
+        let start = &letter.assignment;
         let mut letter = letter.clone();
         if let Some(machines) = &machines {
             letter.restrict_to(model, machines);
@@ -205,6 +257,8 @@ impl<'a> Concretiser<'a> {
         Ok(Simulation {
             model,
             context,
+            start,
+            background,
             defaults,
             members,
             letter,
@@ -216,12 +270,16 @@ impl<'a> Concretiser<'a> {
 
 /// The methods that move on return who is to blame if they get stuck.
 impl Simulation<'_> {
-    fn to_trace(&self) -> Trace {
-        let Model { spec, letters, .. } = self.model;
-        self.taken
-            .iter()
-            .map(|(assignment, ticks)| (letters.letter(spec, assignment), *ticks))
-            .collect()
+    fn to_trace(&self) -> SparseTrace {
+        let to_segment = |(assignment, ticks): &(Assignment, Ticks)| {
+            (
+                self.model.letters.list_differences(assignment, self.start),
+                *ticks,
+            )
+        };
+        SparseTrace {
+            segments: self.taken.iter().map(to_segment).collect(),
+        }
     }
 
     fn conclude(&self, blamed: Option<Blamed>) -> Concretisation {

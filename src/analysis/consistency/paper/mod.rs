@@ -157,7 +157,9 @@ pub(super) fn lift_trace(analysis: &Analysis<'_>, trace: &AbstractTrace) -> Resu
             &mut Budget::default(),
             context,
         )? {
-            Concretisation::Feasible(concrete) => return Ok(Lifting::Lifted(concrete)),
+            Concretisation::Feasible(concrete) => {
+                return Ok(Lifting::Lifted(analysis.concretiser.expand(&concrete)?));
+            }
             Concretisation::Spurious(blamed) => blamed.refine(model, &wider.machines)?,
         };
         match Unrolling::new(model, &machines, context).widen_trace(trace)? {
