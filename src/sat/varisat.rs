@@ -1,5 +1,6 @@
 //! varisat, plain and with its proof checker.
 
+use indexmap::IndexSet;
 use varisat::{CnfFormula, ExtendFormula, Lit, Solver};
 
 use super::{Backend, BackendAnswer, Literal};
@@ -13,6 +14,13 @@ fn convert(literal: &Literal) -> Lit {
 pub struct Varisat {
     solver: Solver<'static>,
     buffer: Vec<Lit>,
+    /// The negation of each assumption that has failed alone. They follow from the clauses.
+    ///
+    /// When an assumption is false at level 0, varisat 0.2.2 leaves its variable marked as being in
+    /// the core. If it then frees the variable and gives the index to another, the mark ends a later
+    /// analysis early, and that core lacks assumptions. It frees no variable that is assumed, so
+    /// these are assumed in every query.
+    refutations: IndexSet<Lit>,
 }
 
 impl Varisat {
@@ -34,6 +42,7 @@ impl Backend for Varisat {
         model: &mut [bool],
     ) -> Result<BackendAnswer, Stop> {
         self.fill_buffer(assumptions);
+        self.buffer.extend(&self.refutations);
         self.solver.assume(&self.buffer);
         if !self
             .solver
@@ -41,6 +50,9 @@ impl Backend for Varisat {
             .expect("only writing or checking a proof can fail")
         {
             let core = self.solver.failed_core().unwrap_or_default();
+            if let &[refuted] = core {
+                self.refutations.insert(!refuted);
+            }
             return Ok(BackendAnswer::Unsat(
                 core.iter().map(|literal| literal.index()).collect(),
             ));

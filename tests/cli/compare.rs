@@ -162,3 +162,17 @@ mod with_another_tool {
         run_with(&desk, ALWAYS_CONSISTENT, "compare found --with nusmv").expect(1);
     }
 }
+
+#[test]
+fn a_core_that_varisat_leaves_short_is_not_believed() {
+    let text = r#"signal a, b, c, d: bool
+signal n: int [-1, 3]
+signal x, y: int
+r0: (d, true, x == 2) [4, 5] -[1, 2]-> !a [0, inf]
+r1: Between "d" and "!a || !b" it is always the case that once "!a || b" becomes satisfied,
+    "a || !d" holds after at most 1 time units for at least 3 time units"#;
+    Desk::new()
+        .write("set.rt", text)
+        .run("check set.rt --solver varisat-checked")
+        .expect(0);
+}
