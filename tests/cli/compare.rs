@@ -176,3 +176,22 @@ r1: Between "d" and "!a || !b" it is always the case that once "!a || b" becomes
         .run("check set.rt --solver varisat-checked")
         .expect(0);
 }
+
+#[test]
+fn only_the_chosen_checkers_run() {
+    let desk = Desk::new();
+    desk.write("set.rt", "signal a, b: bool\nr: a -[1, 2]-> b");
+    let output = desk.json("compare set.rt --only zones,batsat", 0);
+    let answers = output["sets"][0]["answers"].as_array().expect("a list");
+    let names: Vec<_> = answers.iter().map(|answer| &answer["checker"]).collect();
+    assert_eq!(
+        names,
+        [
+            "--solver batsat",
+            "--engine zones",
+            "--engine zones --solver batsat"
+        ]
+    );
+    desk.run("compare set.rt --only zones").expect(2);
+    desk.run("compare set.rt --only zones,ic4").expect(2);
+}

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use clap::builder::PossibleValuesParser;
 use reqsat::{Options, Outcome};
 
+use super::checker::list_parts;
 use super::peer::Tool;
 use crate::cli::arguments::{CorpusFormat, Shard, parse_shard};
 use crate::cli::flags::{OUTCOMES, ReadingFlags, one_of, parse_seconds};
@@ -37,6 +39,9 @@ pub struct CompareArgs {
     /// Take only the Kth of N equal shares of the sets, counted from 1
     #[arg(long, value_name = "K/N", value_parser = parse_shard)]
     pub shard: Option<Shard>,
+    /// Run only the checkers that are made of these engines, algorithms and solvers
+    #[arg(long, value_name = "PART", value_delimiter = ',', value_parser = PossibleValuesParser::new(list_parts()))]
+    pub only: Vec<String>,
     /// Add another tool, which must be on the path; may be repeated
     #[arg(long, value_name = "TOOL", value_delimiter = ',', ignore_case = true)]
     pub with: Vec<Tool>,

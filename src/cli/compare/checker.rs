@@ -1,11 +1,14 @@
 //! The ways to check a set, and what each makes of one.
 
+use std::collections::hash_map::Entry;
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
 use reqsat::{
     Algorithm, Engine, Error, FindingKind, Format, Options, Outcome, Recording, Report,
     Requirements, Solver, Steps, Stop, TraceFormat, Verdict,
 };
+use rustc_hash::FxHashMap;
 
 use super::peer::Peer;
 
@@ -108,6 +111,25 @@ const CONFIGURATIONS: [(&str, Configuration); 17] = [
     ),
 ];
 
+/// The engines, algorithms, solvers and switches that a checker is named by.
+fn split_name(name: &str) -> impl Iterator<Item = &str> {
+    name.split("--")
+        .filter_map(|flag| flag.split_whitespace().last())
+}
+
+/// All that the names of the checkers are made of.
+pub fn list_parts() -> Vec<&'static str> {
+    CONFIGURATIONS
+        .iter()
+        .flat_map(|(name, _)| split_name(name))
+        .unique()
+        .collect()
+}
+
+/// The certificates and witnesses of one set that have been checked, each with its fault. Many
+/// checkers come up with the same.
+pub type CheckedEvidence = FxHashMap<String, Option<String>>;
+
 /// What one checker makes of one set.
 pub struct Answer {
     pub checker: String,
@@ -139,18 +161,28 @@ impl Answer {
 }
 
 impl Checker {
-    /// All of reqsat's own, and then some other tools.
-    pub fn list_all(peers: Vec<Peer>) -> Vec<Checker> {
-        let own = CONFIGURATIONS.map(|(name, configuration)| Checker::Own(name, configuration));
-        own.into_iter()
-            .chain(peers.into_iter().map(Checker::Peer))
-            .collect()
+    /// Those of reqsat's own that are made of `parts` alone, or all if there is none, and then some
+    /// other tools.
+    pub fn list(parts: &[String], peers: Vec<Peer>) -> Vec<Checker> {
+        let is_chosen = |part: &str| parts.is_empty() || parts.iter().any(|it| it == part);
+        let chosen = CONFIGURATIONS
+            .into_iter()
+            .filter(|(name, _)| split_name(name).all(is_chosen));
+        let own = chosen.map(|(name, configuration)| Checker::Own(name, configuration));
+        own.chain(peers.into_iter().map(Checker::Peer)).collect()
     }
 
     /// Checks a set, and then the evidence. The time limit of the options holds for each.
-    pub fn run(&self, requirements: &Requirements, options: &Options) -> Result<Answer, Error> {
+    pub fn run(
+        &self,
+        requirements: &Requirements,
+        options: &Options,
+        checked: &mut CheckedEvidence,
+    ) -> Result<Answer, Error> {
         match self {
-            Checker::Own(name, configuration) => configuration.run(name, requirements, options),
+            Checker::Own(name, configuration) => {
+                configuration.run(name, requirements, options, checked)
+            }
             Checker::Peer(peer) => peer.run(requirements, options),
         }
     }
@@ -162,6 +194,7 @@ impl Configuration {
         name: &str,
         requirements: &Requirements,
         common: &Options,
+        checked: &mut CheckedEvidence,
     ) -> Result<Answer, Error> {
         let mut options = common.clone();
         (options.algorithm, options.engine) = (self.algorithm, self.engine);
@@ -179,7 +212,7 @@ impl Configuration {
             is_shortest: (self.algorithm, self.engine) == (Algorithm::Auto, Engine::Explicit),
             time,
             remark: report.undecided().first().cloned(),
-            fault: find_fault(requirements, &report, common)?,
+            fault: find_fault(requirements, &report, common, checked)?,
             ..Answer::new(name, report.verdict().unwrap_or(Verdict::Unknown))
         })
     }
@@ -191,23 +224,49 @@ fn find_fault(
     requirements: &Requirements,
     report: &Report,
     options: &Options,
+    checked: &mut CheckedEvidence,
 ) -> Result<Option<String>, Error> {
     let mut questions = report.open_questions().iter();
     if let Some(defect) = questions.find(|it| matches!(it.stop(), Some(Stop::Defect(_)))) {
         return Ok(Some(defect.to_string()));
     }
-    if let Some(certificate) = report.certificate() {
-        let verification =
-            requirements.verify("its certificate", certificate.as_bytes(), options)?;
-        return Ok(verification
-            .findings()
-            .first()
-            .map(|it| it.title().to_owned()));
-    }
-    if report.findings().is_empty() {
+    let certificate = report.certificate();
+    let is_proof = certificate.is_some();
+    let witness = || (!report.findings().is_empty()).then(|| report.render(Format::Json));
+    let Some(evidence) = certificate.or_else(witness) else {
         return Ok(None);
-    }
-    let json = report.render(Format::Json);
+    };
+    Ok(match checked.entry(evidence) {
+        Entry::Occupied(known) => known.get().clone(),
+        Entry::Vacant(new) => {
+            let check = if is_proof {
+                check_certificate
+            } else {
+                check_witness
+            };
+            let fault = check(requirements, new.key(), options)?;
+            new.insert(fault).clone()
+        }
+    })
+}
+
+fn check_certificate(
+    requirements: &Requirements,
+    json: &str,
+    options: &Options,
+) -> Result<Option<String>, Error> {
+    let verification = requirements.verify("its certificate", json.as_bytes(), options)?;
+    Ok(verification
+        .findings()
+        .first()
+        .map(|it| it.title().to_owned()))
+}
+
+fn check_witness(
+    requirements: &Requirements,
+    json: &str,
+    options: &Options,
+) -> Result<Option<String>, Error> {
     let recording = Recording::new("its witness", TraceFormat::Json, json.as_bytes());
     let replay = requirements.replay(recording, options)?;
     let has = |kind| replay.findings().iter().any(|it| it.kind() == kind);

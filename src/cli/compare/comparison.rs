@@ -2,7 +2,7 @@
 
 use reqsat::{Error, Options, Requirements, Verdict};
 
-use super::checker::{Answer, Checker};
+use super::checker::{Answer, CheckedEvidence, Checker};
 
 pub struct Comparison {
     /// What the set is called.
@@ -20,9 +20,10 @@ impl Comparison {
         checkers: &[Checker],
         options: &Options,
     ) -> Result<Comparison, Error> {
+        let mut checked = CheckedEvidence::default();
         let answers = checkers
             .iter()
-            .map(|checker| checker.run(requirements, options));
+            .map(|checker| checker.run(requirements, options, &mut checked));
         Ok(Comparison {
             name,
             answers: answers.collect::<Result<_, _>>()?,

@@ -90,9 +90,15 @@ pub fn run_compare(args: &CompareArgs) -> Result<Exit, Error> {
         .unique()
         .map(|&tool| Peer::find(tool))
         .try_collect()?;
+    let checkers = Checker::list(&args.only, peers);
+    if checkers.len() < 2 {
+        return Err(Error::new(
+            "`--only` leaves fewer than two checkers to compare",
+        ));
+    }
     let mut run = Run {
         args,
-        checkers: Checker::list_all(peers),
+        checkers,
         options,
         tally: Tally::default(),
         kept: Vec::new(),
