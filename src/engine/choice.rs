@@ -39,6 +39,10 @@ const FEW_MACHINES: usize = 3;
 /// narrow abstraction mostly lacks what limits a rate, and a long ramp is a costly way to find out.
 const LINEAR_SHARES: [(Abstraction, u64); 2] = [(Abstraction::Cone, 6), (Abstraction::Narrow, 1)];
 
+/// A cone of influence with at most this many requirements with a state has a zone graph that costs
+/// less than IC3's refinements.
+const SMALL_CONE: usize = 6;
+
 /// How many forward searches are kept: about those of the latest two goals.
 const KEPT_SEARCHES: usize = 8;
 
@@ -113,7 +117,8 @@ pub struct Engines<'a> {
     pub(super) context: &'a Context,
     pub(super) states: StateLimit,
     strategies: Vec<Strategy>,
-    favourite: Favourite,
+    /// `None` until a search has had an answer.
+    favourite: Option<Favourite>,
     /// The latest first.
     state_sets: VecDeque<StateSet>,
     /// The latest first.
@@ -143,10 +148,7 @@ impl<'a> Engines<'a> {
             concretiser,
             context,
             states,
-            favourite: Favourite {
-                strategy: strategies[0],
-                head_start: HEAD_START,
-            },
+            favourite: None,
             state_sets: VecDeque::new(),
             strategies,
             invariants: VecDeque::new(),
@@ -201,6 +203,9 @@ impl<'a> Engines<'a> {
         visible: &[MachineId],
         wanted: Wanted,
     ) -> GoalSearch<'a> {
+        if self.favourite.is_none() && matches!(goal, Goal::Guards(_)) {
+            self.favourite = self.favour_zones(visible);
+        }
         let favourite = self.take_favourite();
         Portfolio::new(&self.strategies, Some(favourite), |strategy| {
             start_localisation(strategy, goal, visible, wanted)
@@ -255,10 +260,10 @@ impl<'a> Engines<'a> {
         let (strategy, work) = portfolio.latest_turn();
         // A random trace is a poor example, so it is never the first to be tried for.
         if strategy.method != Method::RandomWalk {
-            self.favourite = Favourite {
+            self.favourite = Some(Favourite {
                 strategy,
                 head_start: HEAD_START.max(2 * work),
-            };
+            });
         }
         if let Reachability::Unreachable(proof) = &mut answer {
             if let SafetyProof::States(set) = proof {
@@ -271,11 +276,33 @@ impl<'a> Engines<'a> {
 
     /// A long head start is for one goal only.
     fn take_favourite(&mut self) -> Favourite {
-        let next = Favourite {
-            head_start: HEAD_START,
-            ..self.favourite
+        let Some(favourite) = &mut self.favourite else {
+            return Favourite {
+                strategy: self.strategies[0],
+                head_start: HEAD_START,
+            };
         };
-        std::mem::replace(&mut self.favourite, next)
+        Favourite {
+            strategy: favourite.strategy,
+            head_start: std::mem::replace(&mut favourite.head_start, HEAD_START),
+        }
+    }
+
+    /// The zone engine as the favourite, if some machines have a small cone of influence that adds
+    /// to them.
+    fn favour_zones(&self, machines: &[MachineId]) -> Option<Favourite> {
+        let &strategy = self.strategies.iter().find(|it| {
+            matches!(it.method, Method::Zones(_)) && it.abstraction == Abstraction::Cone
+        })?;
+        let model = self.model();
+        let cone = model.cone_of_influence(machines, SMALL_CONE + 1, &mut Budget::default());
+        let needs_refinement = model.count_with_state(machines) + 1..=SMALL_CONE;
+        let is_small = needs_refinement.contains(&model.count_with_state(&cone))
+            && model.delays_among(&cone).is_empty();
+        is_small.then_some(Favourite {
+            strategy,
+            head_start: HEAD_START,
+        })
     }
 
     /// A proof that some state guards never hold together, if one is to be had for next to nothing:
