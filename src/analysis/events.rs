@@ -23,7 +23,7 @@ pub enum RequirementAnswer {
         unreached: Vec<LocationId>,
     },
     /// Replayed traces exercise it, or violate it alone. These are they, if examples are kept.
-    Possible(Vec<Trace>),
+    Possible(Vec<SparseTrace>),
     /// The question does not apply to it.
     NotApplicable,
 }
@@ -177,8 +177,8 @@ impl<'a> EventSearch<'a> {
         if settings.engine == Engine::Explicit {
             let everyone = self.analysis.all_requirements();
             let found = self.search_explicitly(goal, &everyone)?;
-            let background = &self.analysis.concretiser.background()?.letter;
-            let found = found.map(|trace| SparseTrace::new(&trace, background));
+            let background = self.analysis.concretiser.background()?;
+            let found = found.map(|trace| background.compress(&trace));
             return Ok(found.map_or(Occurrence::PreventedBy(everyone), Occurrence::Happens));
         }
         let mut budget = self.budget;
@@ -194,14 +194,11 @@ impl<'a> EventSearch<'a> {
     }
 
     /// The answer that some replayed traces give.
-    pub fn answer_with(&self, traces: &[SparseTrace]) -> Result<RequirementAnswer, Stop> {
-        let kept = traces
-            .iter()
-            .filter(|_| self.analysis.settings.examples == Examples::Keep);
-        let examples = kept
-            .map(|trace| self.analysis.concretiser.expand(trace))
-            .try_collect()?;
-        Ok(RequirementAnswer::Possible(examples))
+    pub fn answer_with(&self, traces: &[SparseTrace]) -> RequirementAnswer {
+        RequirementAnswer::Possible(match self.analysis.settings.examples {
+            Examples::Keep => traces.to_vec(),
+            _ => Vec::new(),
+        })
     }
 
     /// Drops each suspect without which none of the events can happen either.

@@ -20,12 +20,13 @@ pub use story::{Delay, DelaySum, Demand, Explained, Onset, Part, Phase, Timing};
 pub use undecided::{SearchBounds, Undecided};
 
 use crate::circuit::Encoding;
-use crate::control::{Budget, Limit, Stop};
+use crate::control::{Budget, Defect, Limit, Stop};
 use crate::engine::explicit::{ExplicitSearch, Setup};
 use crate::engine::{Concretiser, Engines, Query};
+use crate::evidence::Witness;
 use crate::model::{Goal, MachineId, Model};
 use crate::sat::Context;
-use crate::spec::RequirementId;
+use crate::spec::{RequirementId, Trace};
 
 /// What a question gets before it is put off, so that a hard one does not hold up the easy ones.
 /// Nearly all that arise in published sets need less.
@@ -89,6 +90,12 @@ impl<'a> Analysis<'a> {
             self.context,
             self.listener,
         ))
+    }
+
+    /// The witness that an engine has promised: a trace after which some `suspects` allow no letter.
+    fn confirm_dead_end(&self, trace: &Trace, suspects: &[RequirementId]) -> Result<Witness, Stop> {
+        let witness = Witness::confirm_dead_end(self.model, trace, suspects, self.context)?;
+        witness.ok_or(Defect::TraceDoesNotReplay.into())
     }
 
     fn emit(&self, event: Event) {

@@ -20,7 +20,7 @@ fn check_requirement(search: &mut EventSearch<'_>) -> Result<RequirementAnswer, 
     }
     let violation = [model.monitors[search.subject].monitor.violation];
     Ok(match search.find_any(&violation)? {
-        Occurrence::Happens(trace) => search.answer_with(&[trace])?,
+        Occurrence::Happens(trace) => search.answer_with(&[trace]),
         Occurrence::PreventedBy(suspects) => RequirementAnswer::Prevented {
             causes: search.minimise_causes(&violation, suspects)?,
             unreached: Vec::new(),

@@ -40,7 +40,7 @@ fn check_requirement(search: &mut EventSearch<'_>) -> Result<RequirementAnswer, 
         }
     }
     if traces.len() == targets.len() {
-        return search.answer_with(&traces);
+        return Ok(search.answer_with(&traces));
     }
     Ok(RequirementAnswer::Prevented {
         causes: search.minimise_causes(&prevented, suspects)?,

@@ -67,7 +67,7 @@ impl Requirements {
             states: answer.states,
         });
         let loops_from = answer.path.as_ref().and_then(|path| path.loops_from);
-        let trace = answer.path.map(|path| path.trace);
+        let trace = answer.path.map(|path| (&path.trace).into());
         if !answer.holds {
             let details = Details::CtlCounterexample {
                 formula,

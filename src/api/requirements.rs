@@ -11,7 +11,7 @@ use crate::control::Stop;
 use crate::input::{Code, Diagnostic, Error};
 use crate::monitor::Purpose;
 use crate::report::{Details, Finding, Report, RequirementRef, Task};
-use crate::spec::{RequirementId, Trace};
+use crate::spec::{RequirementId, SparseTrace};
 use crate::text::nearest;
 
 /// A report that has all but its findings, and the answers that they are to be made of.
@@ -165,7 +165,7 @@ impl Requirements {
     }
 }
 
-fn add_examples(report: &mut Report, details: &Details, traces: Vec<Trace>) {
+fn add_examples(report: &mut Report, details: &Details, traces: Vec<SparseTrace>) {
     for trace in traces {
         let example = Finding::new(&report.spec, details.clone(), Some(trace));
         report.examples.push(example);

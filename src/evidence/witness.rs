@@ -23,7 +23,7 @@ pub enum Outcome {
 /// A trace that shows an rt-inconsistency. The only way to get one is to have it replayed.
 #[derive(Clone, Debug)]
 pub struct Witness {
-    trace: Trace,
+    trace: SparseTrace,
     requirements: Vec<RequirementId>,
     outcome: Outcome,
 }
@@ -46,15 +46,41 @@ impl Witness {
     /// then allow no letter.
     pub fn confirm_dead_end(
         model: &Model<'_>,
-        trace: Trace,
+        trace: &Trace,
         suspects: &[RequirementId],
         context: &Context,
     ) -> Result<Option<Witness>, Stop> {
-        let interpreter = replay(model, model.monitors.indices(), &trace);
+        let interpreter = replay(model, model.monitors.indices(), trace);
+        Witness::confirm_replayed(model, &interpreter, trace.into(), suspects, context)
+    }
+
+    /// The same, without replaying the requirements that the background vouches for.
+    pub fn confirm_locally(
+        model: &Model<'_>,
+        background: &Background,
+        trace: SparseTrace,
+        suspects: &[RequirementId],
+        context: &Context,
+    ) -> Result<Option<Witness>, Stop> {
+        let affected = background
+            .list_affected(model, &trace)
+            .into_iter()
+            .merge(suspects.iter().copied());
+        let interpreter = background.replay(model, affected.dedup(), &trace);
+        Witness::confirm_replayed(model, &interpreter, trace, suspects, context)
+    }
+
+    fn confirm_replayed(
+        model: &Model<'_>,
+        interpreter: &Interpreter<'_>,
+        trace: SparseTrace,
+        suspects: &[RequirementId],
+        context: &Context,
+    ) -> Result<Option<Witness>, Stop> {
         if interpreter.is_violated() {
             return Ok(None);
         }
-        let conflict = find_conflict(model, &interpreter, suspects, context)?;
+        let conflict = find_conflict(model, interpreter, suspects, context)?;
         Ok(conflict.map(|requirements| Witness {
             trace,
             requirements,
@@ -64,8 +90,8 @@ impl Witness {
 
     /// Confirms that after a trace every letter leads to success, though some requirements are not
     /// there yet.
-    pub fn confirm_foregone_success(model: &Model<'_>, trace: Trace) -> Option<Witness> {
-        let interpreter = replay(model, model.monitors.indices(), &trace);
+    pub fn confirm_foregone_success(model: &Model<'_>, trace: &Trace) -> Option<Witness> {
+        let interpreter = replay(model, model.monitors.indices(), trace);
         let mut requirements = Vec::new();
         for run in interpreter.runs() {
             let monitor = &model.monitors[run.requirement].monitor;
@@ -78,13 +104,13 @@ impl Witness {
             }
         }
         (!requirements.is_empty()).then_some(Witness {
-            trace,
+            trace: trace.into(),
             requirements,
             outcome: Outcome::Success,
         })
     }
 
-    pub fn trace(&self) -> &Trace {
+    pub fn trace(&self) -> &SparseTrace {
         &self.trace
     }
 

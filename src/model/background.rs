@@ -5,7 +5,7 @@
 //! whatever the global ones among them do. A trace therefore violates no calm requirement, unless
 //! it changes a signal of that one which is not global.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use itertools::Itertools;
 
@@ -15,7 +15,7 @@ use crate::monitor::Interpreter;
 use crate::spec::{Letter, RequirementId, SparseTrace, Trace};
 
 pub struct Background {
-    pub letter: Letter,
+    pub letter: Arc<Letter>,
     /// The requirements that are not known to be calm, in order.
     pub restless: Vec<RequirementId>,
     /// Copies of the letter that nobody is using. Making one takes as long as a local replay.
@@ -42,7 +42,7 @@ impl Background {
         };
         let requirements = model.monitors.indices();
         Background {
-            letter,
+            letter: Arc::new(letter),
             restless: requirements
                 .filter(|&each| !model.is_never_violated(each, read))
                 .collect(),
@@ -79,7 +79,7 @@ impl Background {
                 .unwrap_or_else(PoisonError::into_inner)
         };
         let unused = spare().pop();
-        let mut letter = unused.unwrap_or_else(|| self.letter.clone());
+        let mut letter = unused.unwrap_or_else(|| Letter::clone(&self.letter));
         trace.visit(&mut letter, |letter, ticks| interpreter.hold(letter, ticks));
         spare().push(letter);
         interpreter
@@ -102,7 +102,7 @@ impl Background {
         violated.map(|run| run.requirement).collect()
     }
 
-    pub fn expand(&self, trace: &SparseTrace) -> Trace {
-        trace.expand(&self.letter)
+    pub fn compress(&self, trace: &Trace) -> SparseTrace {
+        SparseTrace::compress(trace, &self.letter)
     }
 }

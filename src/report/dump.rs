@@ -11,7 +11,7 @@ use vcd::IdCode;
 
 use super::{Finding, Number, Role, Segment};
 use crate::analysis::Phase;
-use crate::spec::{Signal, SignalId, Sort, Ticks, TimeUnit, Trace, Value};
+use crate::spec::{Signal, SignalId, Sort, SparseTrace, Ticks, TimeUnit, Value};
 use crate::text::dump_name;
 
 /// The width of an integer is a multiple of that of Verilog's, which every viewer shows as signed.
@@ -23,7 +23,7 @@ struct Dump {
     next_code: IdCode,
 }
 
-pub fn render(finding: &Finding, trace: &Trace) -> String {
+pub fn render(finding: &Finding, trace: &SparseTrace) -> String {
     let spec = &finding.spec;
     let mut dump = Dump {
         declarations: Vec::new(),

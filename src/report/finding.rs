@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Details, RequirementRef, Role, Segment, Style, dump, stimuli, story, text};
 use crate::analysis::Explained;
 use crate::evidence::fingerprint;
-use crate::spec::{Spec, Trace};
+use crate::spec::{SparseTrace, Spec};
 
 /// In hexadecimal digits. With 128 bits, no two findings of a project will share one.
 const FINGERPRINT_LENGTH: usize = 32;
@@ -55,7 +55,7 @@ impl FindingKind {
 pub struct Finding {
     pub(super) spec: Arc<Spec>,
     pub(super) details: Details,
-    pub(crate) trace: Option<Trace>,
+    pub(crate) trace: Option<SparseTrace>,
     /// The baseline has it too.
     pub(crate) known: bool,
     /// The words are made when they are first asked for.
@@ -64,7 +64,7 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub(crate) fn new(spec: &Arc<Spec>, details: Details, trace: Option<Trace>) -> Finding {
+    pub(crate) fn new(spec: &Arc<Spec>, details: Details, trace: Option<SparseTrace>) -> Finding {
         Finding {
             spec: spec.clone(),
             details,
@@ -165,7 +165,7 @@ impl Finding {
 
     /// The trace as a CSV log that can be replayed.
     pub fn to_csv(&self) -> Option<String> {
-        Some(stimuli::render(&self.spec, self.trace.as_ref()?))
+        Some(stimuli::render(&self.spec, &self.trace.as_ref()?.expand()))
     }
 
     /// The sorted ids that tell it from other findings of its kind. A conflict's invariants count

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Finding;
-use crate::spec::{Ramp, SignalId, Sort, Trace};
+use crate::spec::{Ramp, SignalId, Sort, SparseTrace, find_ramps};
 use crate::text::listed_names;
 
 /// A path of a set with no more signals than this shows them all, which takes half a screen.
@@ -28,8 +28,8 @@ pub fn select_signals(finding: &Finding) -> Vec<SignalId> {
     signals
 }
 
-fn takes_part(finding: &Finding, trace: &Trace, signal: SignalId) -> bool {
-    let mut values = trace.segments().iter().map(|(letter, _)| &letter[signal]);
+fn takes_part(finding: &Finding, trace: &SparseTrace, signal: SignalId) -> bool {
+    let mut values = trace.segments().map(|(letter, _)| letter.get(signal));
     if finding.details.subject().is_some() {
         return !values.all_equal();
     }
@@ -60,7 +60,11 @@ impl Finding {
     pub(super) fn find_ramps(&self, signal: SignalId) -> Vec<Ramp> {
         match (&self.trace, &self.spec.signals[signal].sort) {
             (None, _) | (_, Sort::Bool | Sort::Enum(_)) => Vec::new(),
-            (Some(trace), _) => trace.find_ramps(signal),
+            (Some(trace), _) => find_ramps(
+                trace
+                    .segments()
+                    .map(|(letter, ticks)| (letter.get(signal), ticks)),
+            ),
         }
     }
 }

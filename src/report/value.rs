@@ -5,7 +5,7 @@ use std::fmt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use crate::spec::{self, Letter, Signal, Sort, Spec, Ticks, Trace};
+use crate::spec::{self, Signal, Sort, SparseLetter, SparseTrace, Spec, Ticks};
 
 /// An exact rational number of any size. It is displayed as `7` or `-1/3`.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -92,14 +92,14 @@ impl fmt::Display for Value<'_> {
 #[derive(Clone, Copy, Debug)]
 pub struct Segment<'a> {
     spec: &'a Spec,
-    pub(super) letter: &'a Letter,
+    pub(super) letter: SparseLetter<'a>,
     start: Ticks,
     ticks: Ticks,
 }
 
 impl<'a> Segment<'a> {
     /// The segments of a trace, in order.
-    pub(super) fn split_trace(spec: &'a Spec, trace: &'a Trace) -> Vec<Segment<'a>> {
+    pub(super) fn split_trace(spec: &'a Spec, trace: &'a SparseTrace) -> Vec<Segment<'a>> {
         let mut segments = Vec::new();
         let mut start = 0;
         for (letter, ticks) in trace.segments() {
@@ -107,7 +107,7 @@ impl<'a> Segment<'a> {
                 spec,
                 letter,
                 start,
-                ticks: *ticks,
+                ticks,
             });
             start += ticks;
         }
@@ -132,8 +132,13 @@ impl<'a> Segment<'a> {
 
     /// Each signal with its value, in the order of [`Segment::values`].
     pub fn typed_values(&self) -> impl Iterator<Item = (&'a str, Value<'a>)> + use<'a> {
-        let pairs = self.spec.signals.iter().zip(self.letter);
-        pairs.map(|(signal, value)| (signal.name.as_str(), Value::of_signal(signal, value)))
+        let (signals, letter) = (self.spec.signals.iter_enumerated(), self.letter);
+        signals.map(move |(id, signal)| {
+            (
+                signal.name.as_str(),
+                Value::of_signal(signal, letter.get(id)),
+            )
+        })
     }
 
     /// The value of the signal with this name, if there is one.

@@ -32,13 +32,13 @@ pub use number::Number;
 pub use offsets::OffsetMap;
 pub use pattern::{PATTERNS, Pattern, Scope, Word};
 pub use place::{Cell, Place, Position, SourceRange};
-pub use ramp::Ramp;
+pub use ramp::{Ramp, find_ramps};
 pub use requirement::{
     Automaton, Body, BoundKind, ClockId, Edge, Location, LocationId, Phase, Requirement, Sentence,
     Sup, Window, WrittenBound,
 };
 pub use source::{Origin, Source, SourceId, Sources, Span};
-pub use sparse::SparseTrace;
+pub use sparse::{SparseLetter, SparseTrace};
 pub use trace::{Letter, Past, Trace, Value};
 
 /// A number of ticks.

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Number, SignalId, Ticks, Trace};
+use super::{Number, SignalId, Ticks, Trace, Value};
 
 /// Fewer equal changes are as quickly told one by one.
 const FEWEST_CHANGES: usize = 4;
@@ -38,49 +38,59 @@ impl Ramp {
 }
 
 impl Trace {
-    /// The ramps of a signal, in order. One may start where another ends.
+    /// The ramps of a signal.
     pub fn find_ramps(&self, signal: SignalId) -> Vec<Ramp> {
-        let mut values: Vec<(Ticks, &Number)> = Vec::new();
-        let mut tick = 0;
-        for (letter, ticks) in self.segments() {
-            if let Some(value) = letter[signal].as_number()
-                && values.last().is_none_or(|(_, last)| *last != value)
-            {
-                values.push((tick, value));
-            }
-            tick += ticks;
-        }
-        let to_step = |(&(start, from), &(end, to)): (&(Ticks, &Number), &(Ticks, &Number))| Ramp {
-            start,
-            end,
-            from: from.clone(),
-            to: to.clone(),
-            change: to - from,
-            period: end - start,
-        };
-        let mut steps = values.iter().tuple_windows().map(to_step).collect_vec();
-
-        // A wait before the first change is no part of the ramp.
-        for position in 1..steps.len() {
-            let Ramp { period, change, .. } = steps[position].clone();
-            let before = &mut steps[position - 1];
-            if before.change == change && before.period > period {
-                (before.start, before.period) = (before.end - period, period);
-            }
-        }
-        let continues = |first: &Ramp, next: &Ramp| {
-            (first.end, first.period, &first.change) == (next.start, next.period, &next.change)
-        };
-        let join = |run: &[Ramp]| Ramp {
-            end: run[run.len() - 1].end,
-            to: run[run.len() - 1].to.clone(),
-            ..run[0].clone()
-        };
-        let runs = steps.chunk_by(continues);
-        runs.filter(|run| run.len() >= FEWEST_CHANGES)
-            .map(join)
-            .collect()
+        find_ramps(
+            self.segments()
+                .iter()
+                .map(|(letter, ticks)| (&letter[signal], *ticks)),
+        )
     }
+}
+
+/// The ramps among some values, each held for some ticks, in order. One may start where another
+/// ends.
+pub fn find_ramps<'a>(segments: impl Iterator<Item = (&'a Value, Ticks)>) -> Vec<Ramp> {
+    let mut values: Vec<(Ticks, &Number)> = Vec::new();
+    let mut tick = 0;
+    for (value, ticks) in segments {
+        if let Some(value) = value.as_number()
+            && values.last().is_none_or(|(_, last)| *last != value)
+        {
+            values.push((tick, value));
+        }
+        tick += ticks;
+    }
+    let to_step = |(&(start, from), &(end, to)): (&(Ticks, &Number), &(Ticks, &Number))| Ramp {
+        start,
+        end,
+        from: from.clone(),
+        to: to.clone(),
+        change: to - from,
+        period: end - start,
+    };
+    let mut steps = values.iter().tuple_windows().map(to_step).collect_vec();
+
+    // A wait before the first change is no part of the ramp.
+    for position in 1..steps.len() {
+        let Ramp { period, change, .. } = steps[position].clone();
+        let before = &mut steps[position - 1];
+        if before.change == change && before.period > period {
+            (before.start, before.period) = (before.end - period, period);
+        }
+    }
+    let continues = |first: &Ramp, next: &Ramp| {
+        (first.end, first.period, &first.change) == (next.start, next.period, &next.change)
+    };
+    let join = |run: &[Ramp]| Ramp {
+        end: run[run.len() - 1].end,
+        to: run[run.len() - 1].to.clone(),
+        ..run[0].clone()
+    };
+    let runs = steps.chunk_by(continues);
+    runs.filter(|run| run.len() >= FEWEST_CHANGES)
+        .map(join)
+        .collect()
 }
 
 #[cfg(test)]

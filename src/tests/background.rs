@@ -72,11 +72,33 @@ fn an_example_violates_nothing_that_was_not_replayed() {
                 let end = replay(
                     &model,
                     model.monitors.indices(),
-                    example.trace.as_ref().unwrap(),
+                    &example.trace.as_ref().unwrap().expand(),
                 );
                 let violated = end.runs().iter().filter(|run| run.violated_at.is_some());
                 assert_eq!(violated.count(), violations, "{}", example.title());
             }
+        }
+    }
+    check(3, property as fn(Plant));
+}
+
+#[test]
+fn the_witnesses_of_a_large_set_violate_nothing() {
+    fn property(Plant(text): Plant) {
+        let clash =
+            |unit| format!("a{unit} && run -[2, 2]-> b{unit}\nc{unit} -[1, 1]-> !b{unit}\n");
+        let loaded = load(&(text + &clash(7) + &clash(80)));
+        let model = build_model(&loaded);
+        let options = Options {
+            all: Some(4),
+            ..sat()
+        };
+        let report = loaded.check(&options).unwrap();
+        assert!(!report.findings().is_empty());
+        for finding in report.findings() {
+            let trace = finding.trace.as_ref().unwrap().expand();
+            let end = replay(&model, model.monitors.indices(), &trace);
+            assert!(!end.is_violated(), "{}", finding.title());
         }
     }
     check(3, property as fn(Plant));

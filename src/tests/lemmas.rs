@@ -109,7 +109,11 @@ fn lemma_3_a_witness_of_a_subset_that_fails_nothing_is_one_of_the_set() {
         set.0.push(other);
         with_loaded(&set, |loaded| {
             let finding = report.findings().first().ok_or(Discard::FalsePremise)?;
-            let trace = finding.trace.as_ref().expect("a conflict has a witness");
+            let trace = &finding
+                .trace
+                .as_ref()
+                .expect("a conflict has a witness")
+                .expand();
             let model = build_model(loaded);
             if replay(&model, model.monitors.indices(), trace).is_violated() {
                 return Err(Discard::FalsePremise);
@@ -140,7 +144,11 @@ fn lemmas_4_to_6_every_trace_that_an_algorithm_returns_is_a_witness() {
                 return Err(Discard::FalsePremise);
             }
             for finding in findings {
-                let trace = finding.trace.as_ref().expect("a conflict has a witness");
+                let trace = &finding
+                    .trace
+                    .as_ref()
+                    .expect("a conflict has a witness")
+                    .expand();
                 assert!(is_dead_end(loaded, trace));
             }
             Ok(())

@@ -65,7 +65,7 @@ fn pick_goal(model: &Model<'_>, [kind, choices @ ..]: [usize; 4]) -> Goal {
 
 /// Whether the interpreter finds that a trace reaches a goal.
 fn reaches(model: &Model<'_>, background: &Background, sparse: &SparseTrace, goal: &Goal) -> bool {
-    let trace = background.expand(sparse);
+    let trace = sparse.expand();
     let everyone = model.monitors.indices().collect_vec();
     let end = replay(model, everyone.iter().copied(), &trace);
     let holds = |&guard: &GuardId| {
@@ -78,7 +78,7 @@ fn reaches(model: &Model<'_>, background: &Background, sparse: &SparseTrace, goa
     match goal {
         Goal::Guards(guards) => !end.is_violated() && guards.iter().all(holds),
         Goal::DeadEnd => matches!(
-            Witness::confirm_dead_end(model, trace, &everyone, &Context::default()),
+            Witness::confirm_dead_end(model, &trace, &everyone, &Context::default()),
             Ok(Some(_))
         ),
         _ => achieves_goal(model, background, sparse, goal),

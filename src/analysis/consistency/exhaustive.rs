@@ -5,13 +5,13 @@ use itertools::Itertools;
 
 use super::{Conclusion, Proof, announce, certify, complete};
 use crate::analysis::{Analysis, Undecided};
-use crate::control::{Defect, Stop};
+use crate::control::Stop;
 use crate::engine::ForwardSearch;
 use crate::engine::explicit::{ExplicitSearch, Search};
 use crate::evidence::{Certificate, DeadEndFreedom, SafetyProof, StateSet, Witness};
 use crate::logic::SetFamily;
 use crate::model::{Goal, MachineId};
-use crate::spec::{RequirementId, Trace};
+use crate::spec::RequirementId;
 
 /// A minimal set of stateful requirements that, with the invariants, allows no letter in some
 /// state.
@@ -81,16 +81,9 @@ fn find_dead_end(
     else {
         return Ok(None);
     };
-    confirm_dead_end(analysis, search.trace_to(state), &everyone).map(Some)
-}
-
-fn confirm_dead_end(
-    analysis: &Analysis<'_>,
-    trace: Trace,
-    suspects: &[RequirementId],
-) -> Result<Witness, Stop> {
-    let witness = Witness::confirm_dead_end(analysis.model, trace, suspects, analysis.context)?;
-    witness.ok_or(Defect::TraceDoesNotReplay.into())
+    analysis
+        .confirm_dead_end(&search.trace_to(state), &everyone)
+        .map(Some)
 }
 
 /// Announces up to `limit` conflicts, also where the search is stopped.
@@ -148,7 +141,7 @@ fn collect_conflicts(
                 .filter(|&id| model.is_invariant(id) || stateful.contains(&id))
                 .collect_vec();
             if search.product.is_dead_end(state, &suspects)? {
-                let witness = confirm_dead_end(analysis, search.trace_to(state), &suspects)?;
+                let witness = analysis.confirm_dead_end(&search.trace_to(state), &suspects)?;
                 known.insert(stateful.clone());
                 conflicts.push(Conflict { stateful, witness });
             }

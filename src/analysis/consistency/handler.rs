@@ -153,13 +153,7 @@ impl<'pass, 'a> Handler<'pass, 'a> {
         trace: &SparseTrace,
         suspects: &[RequirementId],
     ) -> Result<Option<Witness>, Stop> {
-        let analysis = self.list.analysis;
-        let witness = Witness::confirm_dead_end(
-            analysis.model,
-            analysis.concretiser.expand(trace)?,
-            suspects,
-            self.pass.context,
-        )?;
+        let witness = self.confirm_among(trace, suspects)?;
         if witness.is_some() || self.wanted == Wanted::Goal {
             return Ok(witness);
         }
@@ -168,12 +162,21 @@ impl<'pass, 'a> Handler<'pass, 'a> {
 
     /// The witness that a trace is of any conflict.
     fn confirm_any(&self, trace: &SparseTrace) -> Result<Option<Witness>, Stop> {
+        self.confirm_among(trace, &self.list.analysis.all_requirements())
+    }
+
+    fn confirm_among(
+        &self,
+        trace: &SparseTrace,
+        suspects: &[RequirementId],
+    ) -> Result<Option<Witness>, Stop> {
         let analysis = self.list.analysis;
-        let everyone = analysis.all_requirements();
-        Witness::confirm_dead_end(
+        let background = analysis.concretiser.background()?;
+        Witness::confirm_locally(
             analysis.model,
-            analysis.concretiser.expand(trace)?,
-            &everyone,
+            background,
+            trace.clone(),
+            suspects,
             self.pass.context,
         )
     }

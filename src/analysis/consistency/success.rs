@@ -29,9 +29,7 @@ fn check_completely(analysis: &Analysis<'_>) -> Result<Conclusion, Stop> {
         .engines(analysis.context)
         .decide(&goal, &mut budget)?
     {
-        Reachability::Reachable(trace) => {
-            confirm_and_announce(analysis, analysis.concretiser.expand(&trace)?)
-        }
+        Reachability::Reachable(trace) => confirm_and_announce(analysis, trace.expand()),
         Reachability::Unreachable(proof) => Ok(certify(analysis, Certificate::Success(proof))),
     }
 }
@@ -61,7 +59,7 @@ fn check_to_depth(analysis: &Analysis<'_>) -> Result<Conclusion, Stop> {
 }
 
 fn confirm_and_announce(analysis: &Analysis<'_>, trace: Trace) -> Result<Conclusion, Stop> {
-    let witness = Witness::confirm_foregone_success(analysis.model, trace)
+    let witness = Witness::confirm_foregone_success(analysis.model, &trace)
         .ok_or(Defect::TraceDoesNotReplay)?;
     announce(analysis, &[witness]);
     Ok(Conclusion::Inconsistent)

@@ -16,7 +16,7 @@ use crate::control::Budget;
 use crate::engine::{Ic3, Reachability};
 use crate::evidence::{Outcome, Witness, replay};
 use crate::model::{Goal, MachineId};
-use crate::spec::{RequirementId, Ticks};
+use crate::spec::{RequirementId, Ticks, Trace};
 use chain::ChainFinder;
 use timeline::Timeline;
 
@@ -59,9 +59,10 @@ pub fn explain(analysis: &Analysis<'_>, witness: &Witness) -> Explained {
     };
     let witness = simpler.unwrap_or_else(|| witness.clone());
 
+    let trace = witness.trace().expand();
     let mut parts = Vec::new();
     for &requirement in witness.requirements() {
-        let timeline = Timeline::follow(model, requirement, witness.trace());
+        let timeline = Timeline::follow(model, requirement, &trace);
         parts.push(Part {
             requirement,
             is_invariant: model.is_invariant(requirement),
@@ -73,12 +74,12 @@ pub fn explain(analysis: &Analysis<'_>, witness: &Witness) -> Explained {
         });
     }
     let sums = if is_dead_end {
-        ChainFinder::new(model, witness.trace()).find_sums(&parts)
+        ChainFinder::new(model, &trace).find_sums(&parts)
     } else {
         Vec::new()
     };
     let unavoidable_after = if is_dead_end {
-        find_point_of_no_return(analysis, &witness, &parts)
+        find_point_of_no_return(analysis, &trace, &parts)
     } else {
         witness.trace().ticks()
     };
@@ -92,8 +93,8 @@ pub fn explain(analysis: &Analysis<'_>, witness: &Witness) -> Explained {
 }
 
 /// Steps back from trigger to trigger, for as long as the trace is doomed from there.
-fn find_point_of_no_return(analysis: &Analysis<'_>, witness: &Witness, parts: &[Part]) -> Ticks {
-    let end = witness.trace().ticks();
+fn find_point_of_no_return(analysis: &Analysis<'_>, trace: &Trace, parts: &[Part]) -> Ticks {
+    let end = trace.ticks();
     let after_triggers = parts.iter().filter_map(|part| Some(part.trigger?.0 + 1));
     let lengths = after_triggers
         .chain([0])
@@ -103,27 +104,28 @@ fn find_point_of_no_return(analysis: &Analysis<'_>, witness: &Witness, parts: &[
         .dedup();
     lengths
         .take(NO_RETURN_TRIES)
-        .take_while(|&ticks| is_unavoidable_after(analysis, witness, ticks))
+        .take_while(|&ticks| is_unavoidable_after(analysis, trace, parts, ticks))
         .last()
         .unwrap_or(end)
 }
 
 /// Whether a short proof shows that, after a prefix of the witness, the conflict's requirements
 /// cannot all get past the dead end's tick.
-fn is_unavoidable_after(analysis: &Analysis<'_>, witness: &Witness, ticks: Ticks) -> bool {
-    let requirements = witness.requirements().iter().copied();
-    let interpreter = replay(
-        analysis.model,
-        requirements.clone(),
-        &witness.trace().prefix(ticks),
-    );
+fn is_unavoidable_after(
+    analysis: &Analysis<'_>,
+    trace: &Trace,
+    parts: &[Part],
+    ticks: Ticks,
+) -> bool {
+    let requirements = parts.iter().map(|part| part.requirement);
+    let interpreter = replay(analysis.model, requirements.clone(), &trace.prefix(ticks));
     let start = interpreter
         .runs()
         .iter()
         .map(|run| run.state.clone())
         .collect();
     let machines = requirements.map(MachineId::from).collect_vec();
-    let goal = Goal::Survive(witness.trace().ticks() + 1 - ticks);
+    let goal = Goal::Survive(trace.ticks() + 1 - ticks);
     let mut budget = NO_RETURN_BUDGET;
     matches!(
         Ic3::from_states(analysis.query(&goal, &machines), start).resume(&mut budget),

@@ -13,6 +13,7 @@ use itertools::Itertools;
 use crate::analysis::Analysis;
 use crate::control::Budget;
 use crate::evidence::{Witness, find_conflict};
+use crate::model::Background;
 use crate::monitor::Interpreter;
 use crate::spec::{
     Letter, Number, Past, RequirementId, SignalId, Sort, Ticks, Trace, Value, Variable,
@@ -29,6 +30,7 @@ const PLAIN_NUMBERS: [i64; 9] = [0, 1, -1, 2, 3, 10, -10, 100, -100];
 
 struct Editor<'a> {
     analysis: &'a Analysis<'a>,
+    background: &'a Background,
     conflict: &'a [RequirementId],
     /// Which obligations of the conflict are active at the end.
     active: Vec<bool>,
@@ -43,13 +45,16 @@ struct Editor<'a> {
 /// A simpler witness of the same conflict, if one is found.
 pub fn simplify_witness(analysis: &Analysis<'_>, witness: &Witness) -> Option<Witness> {
     let conflict = witness.requirements();
+    let background = analysis.concretiser.background().ok()?;
+    let original = witness.trace().expand();
     let mut editor = Editor {
         analysis,
+        background,
         conflict,
         active: Vec::new(),
         past: Past::new(),
-        segments: witness.trace().segments().to_vec(),
-        weight: weigh_numbers(analysis, witness.trace()),
+        segments: original.segments().to_vec(),
+        weight: weigh_numbers(analysis, &original),
         budget: BUDGET,
     };
     let end = editor.replay(conflict)?;
@@ -60,11 +65,17 @@ pub fn simplify_witness(analysis: &Analysis<'_>, witness: &Witness) -> Option<Wi
         editor.quieten_signals();
     }
     let trace: Trace = editor.segments.into_iter().collect();
-    if trace == *witness.trace() {
+    if trace == original {
         return None;
     }
-    let simpler =
-        Witness::confirm_dead_end(analysis.model, trace, conflict, analysis.context).ok()?;
+    let simpler = Witness::confirm_locally(
+        analysis.model,
+        background,
+        background.compress(&trace),
+        conflict,
+        analysis.context,
+    )
+    .ok()?;
     simpler.filter(|simpler| simpler.requirements() == conflict)
 }
 
@@ -161,13 +172,16 @@ impl<'a> Editor<'a> {
 
     /// Tries each segment with no tick, and then with one, the last segment first.
     fn shorten_segments(&mut self) {
-        let everyone = self.analysis.all_requirements();
+        let sparse = self
+            .background
+            .compress(&self.segments.iter().cloned().collect());
+        let affected = self.background.list_affected(self.analysis.model, &sparse);
         let is_in_ramp = self.mark_ramps(self.analysis.model.spec.signals.indices());
         for position in (0..self.segments.len()).rev().filter(|&at| !is_in_ramp[at]) {
             let ticks = self.segments[position].1;
             for shorter in 0..ticks.min(2) {
                 self.segments[position].1 = shorter;
-                if self.check_edit(&everyone) {
+                if self.check_edit(&affected) {
                     break;
                 }
                 self.segments[position].1 = ticks;

@@ -186,17 +186,12 @@ impl<'a> Concretiser<'a> {
             Some(blamed) => Some(blamed),
             None => simulation.advance(ticks)?,
         };
-        Ok(blamed.map(|blamed| (simulation.background.expand(&simulation.to_trace()), blamed)))
+        Ok(blamed.map(|blamed| (simulation.to_trace().expand(), blamed)))
     }
 
     /// What the traces that it finds differ from.
     pub fn background(&self) -> Result<&Background, Stop> {
         Ok(&self.idle_start()?.background)
-    }
-
-    /// One of its traces, with every signal.
-    pub fn expand(&self, trace: &SparseTrace) -> Result<Trace, Stop> {
-        Ok(self.background()?.expand(trace))
     }
 
     fn idle_start(&self) -> Result<&IdleStart, Stop> {
@@ -271,15 +266,14 @@ impl<'a> Concretiser<'a> {
 /// The methods that move on return who is to blame if they get stuck.
 impl Simulation<'_> {
     fn to_trace(&self) -> SparseTrace {
-        let to_segment = |(assignment, ticks): &(Assignment, Ticks)| {
-            (
+        let mut trace = SparseTrace::new(&self.background.letter);
+        for (assignment, ticks) in &self.taken {
+            trace.push(
                 self.model.letters.list_differences(assignment, self.start),
                 *ticks,
-            )
-        };
-        SparseTrace {
-            segments: self.taken.iter().map(to_segment).collect(),
+            );
         }
+        trace
     }
 
     fn conclude(&self, blamed: Option<Blamed>) -> Concretisation {

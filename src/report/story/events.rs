@@ -7,8 +7,8 @@ use itertools::Itertools;
 use crate::analysis::{Onset, Phase};
 use crate::report::{Finding, Role, Segment};
 use crate::spec::{
-    Automaton, Body, Formula, Letter, LocationId, Number, Ramp, RequirementId, SignalId, Spec,
-    Ticks,
+    Automaton, Body, Formula, LocationId, Number, Ramp, RequirementId, SignalId, SparseLetter,
+    Spec, Ticks,
 };
 use crate::text::listed;
 
@@ -116,7 +116,7 @@ fn note_changes(
     moments: &mut Moments<'_>,
 ) {
     let resting = spec.resting_letter();
-    let mut before = &resting;
+    let mut before = SparseLetter::whole(&resting);
     for segment in segments {
         let tick = segment.start();
         let is_news = |(signal, ramps): &&(SignalId, Vec<Ramp>)| {
@@ -211,7 +211,7 @@ fn list_signals(spec: &Spec, formulas: Vec<Formula>) -> Vec<SignalId> {
 }
 
 impl Moment<'_> {
-    fn describe(&self, spec: &Spec, tick: Ticks, letter: &Letter) -> String {
+    fn describe(&self, spec: &Spec, tick: Ticks, letter: SparseLetter<'_>) -> String {
         let values = self.describe_values(spec, tick, letter);
         let triggered = spec.list(&self.triggered);
         let mut text = match (values.as_str(), triggered.as_str()) {
@@ -230,7 +230,7 @@ impl Moment<'_> {
     }
 
     /// The signals that change, after those of any cause that is no change.
-    fn describe_values(&self, spec: &Spec, tick: Ticks, letter: &Letter) -> String {
+    fn describe_values(&self, spec: &Spec, tick: Ticks, letter: SparseLetter<'_>) -> String {
         let changes = |signal: &SignalId| self.changed.contains(signal);
         let steady_causes = self
             .causes

@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::requirement::list_ids;
 use super::{Condition, Demand, Details, Finding, RequirementRef, Timing};
-use crate::spec::{Spec, Ticks, Trace};
+use crate::spec::{SparseTrace, Spec, Ticks};
 use crate::text::{counted, listed, shortened};
 
 /// In characters: a few lines. The requirement itself is quoted beside the story.
@@ -169,7 +169,7 @@ fn tell_redundancy(story: &mut Story, causes: &[RequirementRef], also: &[Require
     }
 }
 
-fn tell_path(story: &mut Story, trace: &Trace, loops_from: Option<Ticks>) {
+fn tell_path(story: &mut Story, trace: &SparseTrace, loops_from: Option<Ticks>) {
     let length = counted(trace.ticks(), "tick");
     story.add_paragraph(format!("This path of {length} shows it."));
     if let Some(tick) = loops_from {

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::{Conclusion, announce};
 use crate::analysis::{Algorithm, Analysis, Engine, Event, SearchBounds, Undecided};
-use crate::control::{Budget, Defect, Stop};
+use crate::control::{Budget, Stop};
 use crate::engine::{AbstractTrace, Concretisation, Unrolling, Wanted};
 use crate::evidence::Witness;
 use crate::model::{Goal, MachineId};
@@ -129,19 +129,6 @@ fn grow_from_seed(
     }
 }
 
-/// The witness that a trace is of a conflict among some suspects. If it is none, the seed must not
-/// pass for one that was searched in vain.
-fn confirm(
-    analysis: &Analysis<'_>,
-    trace: Trace,
-    suspects: &[RequirementId],
-) -> Result<Iteration, Stop> {
-    let witness = Witness::confirm_dead_end(analysis.model, trace, suspects, analysis.context)?;
-    Ok(Iteration::Witness(
-        witness.ok_or(Defect::TraceDoesNotReplay)?,
-    ))
-}
-
 /// Looks for values of the other signals with which a subset's trace fails no requirement. Where
 /// concretisation gets stuck, BMC decides whether the machines that it blames can go along after
 /// all.
@@ -158,7 +145,7 @@ pub(super) fn lift_trace(analysis: &Analysis<'_>, trace: &AbstractTrace) -> Resu
             context,
         )? {
             Concretisation::Feasible(concrete) => {
-                return Ok(Lifting::Lifted(analysis.concretiser.expand(&concrete)?));
+                return Ok(Lifting::Lifted(concrete.expand()));
             }
             Concretisation::Spurious(blamed) => blamed.refine(model, &wider.machines)?,
         };

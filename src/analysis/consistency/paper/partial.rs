@@ -13,7 +13,7 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
-use super::{Iteration, Lifting, confirm, lift_trace};
+use super::{Iteration, Lifting, lift_trace};
 use crate::analysis::Analysis;
 
 use crate::control::{Defect, Stop};
@@ -246,7 +246,10 @@ fn extend_to_dead_end(
             context,
         )?;
         let (trace, blamed) = stuck.ok_or(Defect::TraceDoesNotReplay)?;
-        return confirm(analysis, trace, &model.requirements_among(blamed.0));
+        let suspects = model.requirements_among(blamed.0);
+        return analysis
+            .confirm_dead_end(&trace, &suspects)
+            .map(Iteration::Witness);
     }
     Ok(iteration)
 }

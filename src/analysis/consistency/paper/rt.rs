@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::seeds::drop_unreachable;
-use super::{Iteration, Lifting, confirm, lift_trace, subset_bound};
+use super::{Iteration, Lifting, lift_trace, subset_bound};
 use crate::analysis::{Algorithm, Analysis, Engine};
 use crate::control::Stop;
 use crate::engine::mus::Enumerator;
@@ -62,7 +62,7 @@ pub fn find_dead_end(
     };
     Ok(match lift_trace(analysis, &found)? {
         Lifting::Blocked(larger) => Iteration::Grow(larger),
-        Lifting::Lifted(trace) => confirm(analysis, trace, focus)?,
+        Lifting::Lifted(trace) => Iteration::Witness(analysis.confirm_dead_end(&trace, focus)?),
     })
 }
 
