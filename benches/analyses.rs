@@ -1,11 +1,12 @@
-//! The library's analyses, each from the source text. Sets that are not beside the checkout are
-//! passed over.
+//! The library's analyses, each from the source text. Published sets are looked for in the folder
+//! that `REQSAT_SETS` names, and are passed over if they are not there.
 
 #[path = "../src/tests/families.rs"]
 mod families;
+mod sets;
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
@@ -20,19 +21,24 @@ type Analysis = fn(&Requirements, &Options) -> Result<Report, Error>;
 
 const BOSCH: [&str; 6] = ["01", "02", "05", "06", "08", "10"];
 
-fn path(name: &str) -> PathBuf {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    if name.starts_with("corpus/") {
-        root.join(name)
-    } else {
-        root.join("../shared/cases").join(name)
+/// A generated set, one of the project's corpus, or a published one if it is to be found.
+fn find_input(name: &str) -> Option<Input> {
+    if let Some(text) = sets::write_set(name) {
+        return Some(Input::bytes("generated.rt", text));
     }
+    let folder = if name.starts_with("corpus/") {
+        env!("CARGO_MANIFEST_DIR").into()
+    } else {
+        std::env::var_os("REQSAT_SETS")?
+    };
+    let path = Path::new(&folder).join(name);
+    path.exists().then(|| Input::file(path))
 }
 
-fn load(name: &str) -> Requirements {
+fn load(input: &Input) -> Requirements {
     let mut options = LoadOptions::default();
     options.assume_duration = Some(50);
-    Requirements::load(&[Input::file(path(name))], &options).expect("the set loads")
+    Requirements::load(std::slice::from_ref(input), &options).expect("the set loads")
 }
 
 /// A benchmark's group, and its name there.
@@ -52,20 +58,15 @@ fn measure(
     names: &[&str],
     work: impl Fn(&Requirements),
 ) {
-    match names
-        .iter()
-        .map(|name| path(name))
-        .find(|path| !path.exists())
-    {
-        Some(missing) => eprintln!(
-            "{}/{}: {} is not there",
-            label.0,
-            label.1,
-            missing.display()
-        ),
-        None => time(criterion, label, || {
-            names.iter().for_each(|name| work(&load(name)))
+    let inputs: Option<Vec<Input>> = names.iter().map(|name| find_input(name)).collect();
+    match inputs {
+        Some(inputs) => time(criterion, label, || {
+            inputs.iter().for_each(|input| work(&load(input)))
         }),
+        None => eprintln!(
+            "{}/{}: `REQSAT_SETS` does not lead to {names:?}",
+            label.0, label.1
+        ),
     }
 }
 
@@ -84,10 +85,10 @@ fn analyse(
 
 fn paper(criterion: &mut Criterion) {
     for name in [
-        "families/line-5-sound.py",
+        "line-5-sound",
         "corpus/cell-sound.rt",
         "corpus/cell-faulty.rt",
-        "families/line-50-sound.py",
+        "line-50-sound",
     ] {
         for algorithm in [
             Algorithm::IncrementalRt,
@@ -150,7 +151,7 @@ fn industrial(criterion: &mut Criterion) {
 fn solvers(criterion: &mut Criterion) {
     for name in [
         "reqkit/carriage.py",
-        "families/fleet-1000-sound.req",
+        "fleet-1000-sound",
         "re2019/part5_dev10.req",
     ] {
         for solver in [Solver::Varisat, Solver::Batsat] {
@@ -163,6 +164,31 @@ fn solvers(criterion: &mut Criterion) {
                 Requirements::check,
                 &options,
             );
+        }
+    }
+}
+
+/// The generated sets of the README's table, and the analyses on two sizes of one family.
+fn generated(criterion: &mut Criterion) {
+    let mut options = Options::default();
+    for name in ["fleet-10000-sound", "bus-30-sound", "slow-100000-faulty"] {
+        analyse(
+            criterion,
+            ("check", name),
+            &[name],
+            Requirements::check,
+            &options,
+        );
+    }
+    options.all = Some(Options::DEFAULT_MAX_FINDINGS);
+    let analyses: [(&str, Analysis); 3] = [
+        ("vacuity", Requirements::vacuity),
+        ("redundancy", Requirements::redundancy),
+        ("all conflicts", Requirements::check),
+    ];
+    for (group, analysis) in analyses {
+        for name in ["fleet-1000-faulty", "fleet-10000-faulty"] {
+            analyse(criterion, (group, name), &[name], analysis, &options);
         }
     }
 }
@@ -244,6 +270,6 @@ fn replay(criterion: &mut Criterion) {
 criterion_group! {
     name = benches;
     config = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_secs(1));
-    targets = paper, industrial, solvers, chains, replay
+    targets = generated, paper, industrial, solvers, chains, replay
 }
 criterion_main!(benches);

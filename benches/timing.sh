@@ -6,6 +6,22 @@ reqsat=${REQSAT:-target/release/reqsat}
 scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT
 
+# Writes generated sets into $scratch, each as NAME.rt.
+generate() {
+    cargo run --release --quiet --example generate -- "$scratch" "$@"
+}
+
+# Prints the paths of those published sets that are in the folder $REQSAT_SETS.
+list_published() {
+    for name in "$@"; do
+        if [ -f "${REQSAT_SETS:-}/$name" ]; then
+            echo "$REQSAT_SETS/$name"
+        else
+            echo "\$REQSAT_SETS does not lead to $name" >&2
+        fi
+    done
+}
+
 # Runs a command, and leaves its time in `seconds` and its peak memory in `megabytes`.
 once() {
     local start=$EPOCHREALTIME
