@@ -26,6 +26,10 @@ fn all_checkers_find_a_conflict_of_two() {
     );
     assert_eq!(find_answer(&report, "--engine explicit")["ticks"], 2);
     assert_eq!(report["totals"]["inconsistent"], 1);
+    let runs = report["runs"].as_array().unwrap();
+    assert_eq!(runs.len(), answers.len());
+    assert_eq!(runs[0]["engine"], "--engine sat");
+    assert_eq!(runs[0]["verdict"], "inconsistent");
 }
 
 #[test]

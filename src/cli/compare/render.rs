@@ -107,10 +107,21 @@ pub fn render_tally(tally: &Tally) -> String {
 
 pub fn render_json(comparisons: &[Comparison], tally: &Tally) -> String {
     let sets = comparisons.iter().map(comparison_to_json).collect_vec();
-    format!(
-        "{:#}\n",
-        json!({ "schema": SCHEMA, "totals": tally, "sets": sets })
-    )
+    let runs = comparisons.iter().flat_map(list_runs).collect_vec();
+    let report = json!({ "schema": SCHEMA, "command": "compare", "totals": tally, "runs": runs, "sets": sets });
+    format!("{report:#}\n")
+}
+
+/// The answers as the rows of one flat table.
+fn list_runs(comparison: &Comparison) -> impl Iterator<Item = Value> {
+    comparison.answers.iter().map(|answer| {
+        json!({
+            "set": comparison.name,
+            "engine": answer.checker,
+            "verdict": name_verdict(answer.verdict),
+            "seconds": answer.time.as_secs_f64(),
+        })
+    })
 }
 
 fn comparison_to_json(comparison: &Comparison) -> Value {
