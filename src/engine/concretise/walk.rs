@@ -5,6 +5,7 @@
 //! exhaustive search gets there. It can never show that a goal is out of reach. The seed is fixed.
 
 use fastrand::Rng;
+use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::letter::{Constraint, Member, SimulatedLetter};
@@ -128,7 +129,7 @@ impl<'a> RandomWalk<'a> {
                     let states = members.into_iter().map(|member| member.state).collect();
                     return Ok(Some(AbstractTrace {
                         machines: self.machines.clone(),
-                        steps,
+                        steps: self.erase_loops(steps),
                         states,
                     }));
                 }
@@ -150,6 +151,25 @@ impl<'a> RandomWalk<'a> {
             hold -= ticks;
         }
         Ok(None)
+    }
+
+    /// Cuts out each stretch of a walk that ends in the state in which it began. Most of a walk is
+    /// such, and the whole set would have to be simulated along it.
+    fn erase_loops(&self, steps: Vec<AbstractStep>) -> Vec<AbstractStep> {
+        let start = |&id| Member::initial(self.model, id, Constraint::Safe).state;
+        let mut states = self.machines.iter().map(start).collect_vec();
+        let mut visited = IndexSet::from([states.clone()]);
+        let mut kept = Vec::new();
+        for step in steps {
+            for (state, &taken) in states.iter_mut().zip(&step.moves) {
+                state.advance(taken, step.ticks);
+            }
+            kept.push(step);
+            let (position, _) = visited.insert_full(states.clone());
+            visited.truncate(position + 1);
+            kept.truncate(position);
+        }
+        kept
     }
 
     /// Whether the goal is some state guards, and they hold.
