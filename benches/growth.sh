@@ -12,7 +12,7 @@ for row in 'fleet vacuity' 'fleet redundancy' 'fleet check --all' 'wrecks check 
     times=()
     for size in 1000 10000; do
         # shellcheck disable=SC2086 # The analysis is a command and its flags.
-        median '^(not |inconsistent)' "$reqsat" $analysis "$scratch/$family-$size-faulty.rt"
+        median '^(not )?(vacuous|redundant|inconsistent)' "$reqsat" $analysis "$scratch/$family-$size-faulty.rt"
         times+=("$seconds")
     done
     ratio=$(awk "BEGIN { printf \"%.1f\", ${times[1]} / ${times[0]} }")

@@ -1,4 +1,5 @@
-//! Writes benchmark sets into a folder: `cargo run --example generate -- FOLDER fleet-1000-sound …`
+//! Writes benchmark sets into a folder:
+//! `cargo run --example generate -- FOLDER fleet-1000-sound line-50-faulty`
 
 #[path = "../benches/sets/mod.rs"]
 mod sets;
