@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source benches/timing.sh
-limit=${ABC_LIMIT:-10}
+limit=${ABC_LIMIT:-5}
 generate {fleet-100,line-50,slow-100}-{faulty,sound}
 mapfile -t published < <(list_published reqkit/carriage.py re2019/part5_dev{02,06}.req)
 
