@@ -49,7 +49,7 @@ fn an_unknown_disagrees_with_nothing_and_says_why() {
         "{text}"
     );
     desk.write("set.rt", "signal x: real\nr: always x * x == 2")
-        .run("compare set.rt")
+        .run("compare set.rt --timeout 0.2")
         .expect(3);
 }
 
@@ -151,7 +151,8 @@ mod with_another_tool {
     #[test]
     fn a_random_disagreement_is_shrunk_and_saved_as_a_case() {
         let desk = Desk::new();
-        let line = "compare --random 4 --seed 3 --alpha 2 --with nusmv --save found --format json";
+        let line =
+            "compare --random 12 --seed 3 --only sat --with nusmv --save found --format json";
         let report: Value =
             serde_json::from_str(&run_with(&desk, ALWAYS_CONSISTENT, line).expect(1).stdout)
                 .unwrap();
@@ -198,4 +199,16 @@ fn only_the_chosen_checkers_run() {
     );
     desk.run("compare set.rt --only zones").expect(2);
     desk.run("compare set.rt --only zones,ic4").expect(2);
+}
+
+#[test]
+fn a_set_that_was_read_in_part_shows_nothing() {
+    let desk = Desk::new();
+    desk.write("set.rt", "signal a: bool\nr: always a\nlost: always b");
+    let report = desk.json("compare set.rt --only sat,ic3 --skip-unsupported", 3);
+    assert_eq!(report["totals"]["partial"], 1);
+    assert_eq!(
+        find_answer(&report, "--engine ic3")["undecided"],
+        "a part of the set was left out"
+    );
 }

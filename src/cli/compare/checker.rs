@@ -12,6 +12,9 @@ use rustc_hash::FxHashMap;
 
 use super::peer::Peer;
 
+/// Why no checker can prove a set consistent that was read with `--skip-unsupported`.
+pub const LEFT_OUT: &str = "a part of the set was left out";
+
 /// One way to check a set.
 #[derive(Clone)]
 pub enum Checker {
@@ -211,7 +214,9 @@ impl Configuration {
             ticks: segments.map(|segments| segments.iter().map(|it| it.ticks()).sum()),
             is_shortest: (self.algorithm, self.engine) == (Algorithm::Auto, Engine::Explicit),
             time,
-            remark: report.undecided().first().cloned(),
+            remark: report.undecided().first().cloned().or_else(|| {
+                (report.verdict() == Some(Verdict::Unknown)).then(|| LEFT_OUT.to_owned())
+            }),
             fault: find_fault(requirements, &report, common, checked)?,
             ..Answer::new(name, report.verdict().unwrap_or(Verdict::Unknown))
         })
@@ -232,7 +237,8 @@ fn find_fault(
     }
     let certificate = report.certificate();
     let is_proof = certificate.is_some();
-    let witness = || (!report.findings().is_empty()).then(|| report.render(Format::Json));
+    let witness =
+        || (report.verdict() == Some(Verdict::Inconsistent)).then(|| report.render(Format::Json));
     let Some(evidence) = certificate.or_else(witness) else {
         return Ok(None);
     };

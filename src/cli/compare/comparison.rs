@@ -10,6 +10,8 @@ pub struct Comparison {
     pub answers: Vec<Answer>,
     /// What a corpus says of it.
     pub expected: Option<Verdict>,
+    /// Whether some of it could not be read.
+    pub is_partial: bool,
 }
 
 impl Comparison {
@@ -28,6 +30,7 @@ impl Comparison {
             name,
             answers: answers.collect::<Result<_, _>>()?,
             expected: None,
+            is_partial: !requirements.skipped().is_empty(),
         })
     }
 
@@ -104,6 +107,7 @@ mod tests {
             name: String::new(),
             answers: answers.into(),
             expected: None,
+            is_partial: false,
         }
         .list_disagreements()
     }

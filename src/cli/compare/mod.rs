@@ -52,6 +52,8 @@ struct Tally {
     inconsistent: u64,
     unknown: u64,
     disagreeing: u64,
+    /// Of all those, the ones of which something was left out.
+    partial: u64,
 }
 
 impl Tally {
@@ -66,6 +68,7 @@ impl Tally {
             Verdict::Inconsistent => &mut self.inconsistent,
             Verdict::Unknown => &mut self.unknown,
         } += 1;
+        self.partial += u64::from(comparison.is_partial);
     }
 }
 
@@ -247,7 +250,11 @@ impl Run<'_> {
         let requirements = Requirements::load(&[open_input(path, format)?], &reading)?;
         let name = path.display().to_string();
         let mut comparison = Comparison::run(name, &requirements, &self.checkers, &options)?;
+        // What a case expects is about the outcome that its own flags name.
+        let mut own = Options::default();
+        flags.algorithms.apply_to(&mut own);
         comparison.expected = match case.verdict {
+            _ if own.outcome != options.outcome => None,
             Expectation::Consistent => Some(Verdict::Consistent),
             Expectation::Inconsistent => Some(Verdict::Inconsistent),
             Expectation::Error | Expectation::Open => None,
@@ -293,7 +300,8 @@ impl Run<'_> {
         self.for_each(draws, count.div_ceil(shard.count as u64), work, receive)
     }
 
-    /// Nothing is shown by a run that was stopped, or in which no set has a verdict.
+    /// Nothing is shown by a run that was stopped, that left something out, or in which no set has a
+    /// verdict.
     fn conclude(self) -> Result<Exit, Error> {
         let tally = &self.tally;
         terminal::print(match self.args.format {
@@ -306,7 +314,7 @@ impl Run<'_> {
         }
         Ok(if tally.disagreeing > 0 {
             Exit::Found
-        } else if was_stopped || tally.unknown == tally.count() {
+        } else if was_stopped || tally.partial > 0 || tally.unknown == tally.count() {
             Exit::Undecided
         } else {
             Exit::Proved

@@ -3,16 +3,19 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
 use reqsat::{Error, Export, ExportError, Options, Outcome, Requirements, Verdict};
 
-use super::checker::Answer;
+use super::checker::{Answer, LEFT_OUT};
 
 /// How often a running tool is looked at: short against the time that it takes to start.
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
+
+/// How many characters of the last words of a tool that fails are shown.
+const QUOTED_OUTPUT: usize = 300;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, ValueEnum)]
 pub enum Tool {
@@ -120,6 +123,9 @@ impl Peer {
         if options.outcome != Outcome::Error {
             return Ok(unknown("an export is about error, not success".to_owned()));
         }
+        if !requirements.skipped().is_empty() {
+            return Ok(unknown(LEFT_OUT.to_owned()));
+        }
         let exported = match requirements.try_export(protocol.format, options) {
             Ok(exported) => exported,
             Err(ExportError::Refused(error)) => return Err(error),
@@ -146,12 +152,24 @@ impl Peer {
         let mut verdicts = protocol.verdicts.into_iter();
         let answer = match output {
             None => unknown("it was stopped before it had finished".to_owned()),
-            Some(output) => match verdicts.find(|(words, _)| output.contains(words)) {
+            Some((status, output)) => match verdicts.find(|(words, _)| output.contains(words)) {
                 Some((_, verdict)) => Answer {
                     ticks: self.tool.read_ticks(&output),
                     ..Answer::new(protocol.name, verdict)
                 },
-                None => unknown("it gave no verdict".to_owned()),
+                None if status.success() => unknown("it gave no verdict".to_owned()),
+                None => {
+                    let start = output
+                        .char_indices()
+                        .nth_back(QUOTED_OUTPUT)
+                        .map_or(0, |(at, _)| at);
+                    let message = format!(
+                        "{} failed ({status}): {}",
+                        self.program.display(),
+                        &output[start..]
+                    );
+                    return Err(Error::new(message));
+                }
             },
         };
         Ok(Answer {
@@ -160,18 +178,23 @@ impl Peer {
         })
     }
 
-    /// What it prints when it is run in a folder, with one space between words. `None` if it had to
+    /// How it ends and what it prints when it is run in a folder, with one space between words. `None` if it had to
     /// be stopped.
-    fn collect_output(&self, folder: &Path, options: &Options) -> io::Result<Option<String>> {
+    fn collect_output(
+        &self,
+        folder: &Path,
+        options: &Options,
+    ) -> io::Result<Option<(ExitStatus, String)>> {
         let log = folder.join("output");
+        let file = File::create(&log)?;
         let mut command = Command::new(&self.program);
         command
             .args(self.tool.protocol().arguments)
             .current_dir(folder);
         command
             .stdin(Stdio::null())
-            .stdout(File::create(&log)?)
-            .stderr(Stdio::null());
+            .stdout(file.try_clone()?)
+            .stderr(file);
         let start = Instant::now();
         let mut process = command.spawn()?;
         while process.try_wait()?.is_none() {
@@ -185,8 +208,7 @@ impl Peer {
             std::thread::sleep(POLL_INTERVAL);
         }
         let output = String::from_utf8_lossy(&fs::read(log)?).into_owned();
-        Ok(Some(
-            output.split_whitespace().collect::<Vec<_>>().join(" "),
-        ))
+        let words = output.split_whitespace().collect::<Vec<_>>().join(" ");
+        Ok(Some((process.wait()?, words)))
     }
 }

@@ -88,6 +88,7 @@ pub fn render_tally(tally: &Tally) -> String {
         inconsistent,
         unknown,
         disagreeing,
+        ..
     } = *tally;
     let word = if disagreeing > 0 {
         "disagreement"
