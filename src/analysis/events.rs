@@ -22,6 +22,11 @@ pub enum RequirementAnswer {
         /// Of a vacuous automaton.
         unreached: Vec<LocationId>,
     },
+    /// It can be exercised, but its whole premise is never met.
+    Untriggered {
+        /// A minimal set of other requirements that make it so.
+        causes: Vec<RequirementId>,
+    },
     /// Replayed traces exercise it, or violate it alone. These are they, if examples are kept.
     Possible(Vec<SparseTrace>),
     /// The question does not apply to it.
@@ -150,15 +155,12 @@ impl<'a> EventSearch<'a> {
 
     /// Looks for a trace of the whole set with one of the events.
     pub fn find_any(&mut self, events: &[Lit]) -> Result<Occurrence, Stop> {
-        let background = self.analysis.concretiser.background()?;
         let mut suspects = Vec::new();
         for &event in events {
             let goal = self.goal_of(event);
             match self.find_goal(&goal)? {
                 Occurrence::PreventedBy(requirements) => suspects.extend(requirements),
-                Occurrence::Happens(trace)
-                    if achieves_goal(self.analysis.model, background, &trace, &goal) =>
-                {
+                Occurrence::Happens(trace) if self.ends_with(&trace, event)? => {
                     return Ok(Occurrence::Happens(trace));
                 }
                 Occurrence::Happens(_) => return Err(Defect::TraceDoesNotReplay.into()),
@@ -191,6 +193,17 @@ impl<'a> EventSearch<'a> {
                 ))
             }
         }
+    }
+
+    /// Whether a trace of the whole set has an event on its last tick.
+    pub fn ends_with(&self, trace: &SparseTrace, event: Lit) -> Result<bool, Stop> {
+        let background = self.analysis.concretiser.background()?;
+        Ok(achieves_goal(
+            self.analysis.model,
+            background,
+            trace,
+            &self.goal_of(event),
+        ))
     }
 
     /// The answer that some replayed traces give.

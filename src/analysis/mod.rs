@@ -8,6 +8,7 @@ pub mod ctl;
 mod events;
 pub mod redundancy;
 pub mod replay;
+pub mod scenario;
 mod settings;
 mod story;
 mod undecided;

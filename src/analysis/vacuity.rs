@@ -1,11 +1,12 @@
-//! Vacuity: does some trace that violates nothing exercise a requirement?
+//! Vacuity: does some trace that violates nothing exercise a requirement? And if so, does one meet
+//! its whole premise?
 
 use super::events::{EventSearch, Occurrence, answer_each};
 use super::{Analysis, RequirementAnswer};
 use crate::control::Stop;
 use crate::logic::Lit;
 use crate::monitor::Exercise;
-use crate::spec::{LocationId, RequirementId};
+use crate::spec::{LocationId, RequirementId, SparseTrace};
 
 /// Something that must happen for a requirement to be exercised.
 pub(super) struct Target {
@@ -40,12 +41,33 @@ fn check_requirement(search: &mut EventSearch<'_>) -> Result<RequirementAnswer, 
         }
     }
     if traces.len() == targets.len() {
-        return Ok(search.answer_with(&traces));
+        return check_premise(search, &traces);
     }
     Ok(RequirementAnswer::Prevented {
         causes: search.minimise_causes(&prevented, suspects)?,
         unreached,
     })
+}
+
+/// The answer for a requirement that some `traces` exercise. Mostly they meet its premise too.
+fn check_premise(
+    search: &mut EventSearch<'_>,
+    traces: &[SparseTrace],
+) -> Result<RequirementAnswer, Stop> {
+    let exercise = &search.analysis.model.monitors[search.subject]
+        .monitor
+        .exercise;
+    if let Exercise::Stages {
+        premise: Some(premise),
+        ..
+    } = *exercise
+        && !search.ends_with(&traces[0], premise)?
+        && let Occurrence::PreventedBy(suspects) = search.find_any(&[premise])?
+    {
+        let causes = search.minimise_causes(&[premise], suspects)?;
+        return Ok(RequirementAnswer::Untriggered { causes });
+    }
+    Ok(search.answer_with(traces))
 }
 
 /// Only what the requirement allows on its own is asked of the set.
@@ -54,7 +76,7 @@ pub(super) fn list_targets(search: &mut EventSearch<'_>) -> Result<Vec<Target>, 
     let model = search.analysis.model;
     match &model.monitors[search.subject].monitor.exercise {
         Exercise::Nothing => {}
-        Exercise::Stages(sequences) => {
+        Exercise::Stages { sequences, .. } => {
             let mut events = Vec::new();
             for stages in sequences {
                 events.extend(find_last_possible(search, stages)?);

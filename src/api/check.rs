@@ -1,6 +1,7 @@
 //! rt-consistency.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
@@ -22,7 +23,7 @@ pub(super) fn choose_purpose(outcome: Outcome) -> Purpose {
 }
 
 impl Requirements {
-    /// Checks rt-consistency.
+    /// Checks rt-consistency, and then replays the test scenarios if there are any.
     ///
     /// # Errors
     ///
@@ -45,6 +46,7 @@ impl Requirements {
         if let Some(baseline) = &options.baseline {
             baseline.check_command("check")?;
         }
+        let started = Instant::now();
         let mut findings = Vec::new();
         let mut reported = FxHashSet::default();
         let receive = |event| {
@@ -89,6 +91,7 @@ impl Requirements {
         for each in undecided {
             report.add_undecided(each);
         }
+        self.replay_scenarios(&mut report, options, started)?;
         if let Some(baseline) = &options.baseline {
             report.gone = Some(baseline.list_gone(&report));
         }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::machines::complete_machines;
 use super::supervise::STACK;
 use super::{Loaded, Requirements};
 use crate::circuit::Oracle;
@@ -42,10 +43,20 @@ fn load_on_this_thread(inputs: &[Input], options: &LoadOptions) -> Result<Requir
         defaults,
         mut notes,
         warnings,
+        machine_parts,
     } = input::read(inputs, options)?;
+    // Without one of its edges a state machine would forbid more, and not less.
+    let lacks_edge = |rejection: &Rejection| {
+        let text = spec.sources.text(rejection.span).to_lowercase();
+        rejection.requirement.is_some() && text.contains("location")
+    };
+    let is_machine_broken = !machine_parts.is_empty() && rejections.iter().any(lacks_edge);
+    complete_machines(&mut spec, machine_parts)?;
     let monitors = compile_or_reject(&mut spec, &mut rejections);
 
-    let may_skip = options.unsupported == Unsupported::Skip && !spec.requirements.is_empty();
+    let may_skip = options.unsupported == Unsupported::Skip
+        && !spec.requirements.is_empty()
+        && !is_machine_broken;
     if !rejections.is_empty() && !may_skip {
         let omitted = rejections.iter().map(|rejection| rejection.omitted).sum();
         let errors = rejections

@@ -22,7 +22,7 @@ struct Answered {
 }
 
 impl Requirements {
-    /// Finds the requirements that no run can exercise.
+    /// Finds the requirements that no run can exercise, and the sentences whose whole premise none meets.
     ///
     /// # Errors
     ///
@@ -42,6 +42,14 @@ impl Requirements {
                         requirement,
                         causes: RequirementRef::each(spec, &causes),
                         unreached: names.collect(),
+                    };
+                    report.findings.push(Finding::new(spec, details, None));
+                }
+                RequirementAnswer::Untriggered { causes } => {
+                    let causes = RequirementRef::each(spec, &causes);
+                    let details = Details::Untriggered {
+                        requirement,
+                        causes,
                     };
                     report.findings.push(Finding::new(spec, details, None));
                 }
@@ -98,7 +106,7 @@ impl Requirements {
                 RequirementAnswer::Possible(traces) => {
                     add_examples(&mut report, &Details::Needed { requirement }, traces);
                 }
-                RequirementAnswer::NotApplicable => {}
+                RequirementAnswer::Untriggered { .. } | RequirementAnswer::NotApplicable => {}
             }
         }
         compare_with_baseline(&mut report, options);

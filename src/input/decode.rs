@@ -75,11 +75,36 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, Diagnostic> {
             "line {} is not UTF-8, though earlier text is; save the file in one encoding",
             line_of(error.valid_up_to())
         )),
-        Err(_) => Ok(Decoded {
-            text: decode_legacy(bytes),
-            is_guess: true,
-        }),
+        Err(error) => match find_utf8(bytes) {
+            Some(offset) => refuse(&format!(
+                "line {} is not UTF-8, though line {} is; save the file in one encoding",
+                line_of(error.valid_up_to()),
+                line_of(offset)
+            )),
+            None => Ok(Decoded {
+                text: decode_legacy(bytes),
+                is_guess: true,
+            }),
+        },
     }
+}
+
+/// Where some bytes have a character in UTF-8 that is no accident of Windows-1252. There, `ß“` is
+/// valid UTF-8 too, but what spells an accented letter, a sign or two characters in a row is not text.
+fn find_utf8(bytes: &[u8]) -> Option<usize> {
+    let mut start = 0;
+    for chunk in bytes.utf8_chunks() {
+        let mut follows_other = false;
+        for (offset, character) in chunk.valid().char_indices() {
+            let is_common = matches!(character, '\u{a0}'..='\u{17f}' | '\u{2000}'..='\u{23ff}');
+            if is_common || follows_other && !character.is_ascii() {
+                return Some(start + offset);
+            }
+            follows_other = !character.is_ascii();
+        }
+        start += chunk.valid().len() + chunk.invalid().len();
+    }
+    None
 }
 
 fn decode_legacy(bytes: &[u8]) -> Cow<'_, str> {

@@ -25,6 +25,12 @@ pub const NESTING: usize = 256;
 pub const TICKS: Ticks = 1_000_000_000_000;
 /// Of one automaton, whose zones take the square of it.
 pub const CLOCKS: usize = 32;
+/// Of the countertraces of one requirement. Each takes up to two of a monitor's 64 bits.
+pub const INTERVALS: usize = 24;
+
+/// Sentences about state machines, and steps of one scenario. The work grows with their square.
+pub const TRANSITIONS: usize = 5_000;
+
 /// How many signals one term may multiply or divide together. Each widens its circuit.
 pub const DEGREE: u32 = 16;
 /// Of the numerator and the denominator of a constant. The longest numeral, 10^120, just fits.
@@ -110,4 +116,15 @@ pub fn too_many_digits() -> Diagnostic {
     exceeded(format!(
         "this number has more than the limit of {digits} digits"
     ))
+}
+
+pub fn too_many_intervals() -> Diagnostic {
+    exceeded(format!(
+        "this has more intervals than the limit of {INTERVALS}"
+    ))
+}
+
+/// `things` are `steps`, for instance.
+pub fn too_many_transitions(things: &str) -> Diagnostic {
+    exceeded(format!("there are more {things} than the limit of 5,000"))
 }

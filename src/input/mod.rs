@@ -14,11 +14,12 @@ mod trace;
 pub use decode::decode_text;
 pub use diagnostic::{Code, Diagnostic, Edit, Error, Fix, Severity, Warnings};
 pub use file::{Input, InputFormat};
+pub use limits::TICKS as MOST_TICKS;
 pub use lower::{CtlReader, Rejection, Symbols};
 pub use syntax::Defaults;
 pub use trace::{Period, Recording, TraceFormat, read_trace};
 
-use crate::spec::Spec;
+use crate::spec::{MachinePart, RequirementId, Spec};
 use collect::Collector;
 
 /// How to read requirements.
@@ -52,6 +53,8 @@ pub struct Reading {
     pub symbols: Symbols,
     /// All that could not, in the order of the sources.
     pub rejections: Vec<Rejection>,
+    /// The requirements that describe state machines. Their bodies forbid nothing yet.
+    pub machine_parts: Vec<(RequirementId, MachinePart)>,
     pub defaults: Defaults,
     /// Warnings about whole files.
     pub notes: Vec<Diagnostic>,
@@ -84,6 +87,7 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
         spec: lowered.spec,
         symbols: lowered.symbols,
         rejections: lowered.rejections,
+        machine_parts: lowered.machine_parts,
         defaults: collector.defaults,
         notes: collector.notes,
         warnings: lowered.warnings,

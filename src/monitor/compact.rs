@@ -83,7 +83,10 @@ impl Monitor {
         let mut copy_all = |lits: &Vec<Lit>| lits.iter().map(|&lit| copy(lit)).collect_vec();
         let exercise = match &self.exercise {
             Exercise::Nothing => Exercise::Nothing,
-            Exercise::Stages(stages) => Exercise::Stages(stages.iter().map(copy_all).collect()),
+            Exercise::Stages { sequences, premise } => Exercise::Stages {
+                sequences: sequences.iter().map(&mut copy_all).collect(),
+                premise: copy_all(&Vec::from_iter(*premise)).pop(),
+            },
             Exercise::Locations(entries) => Exercise::Locations(copy_all(entries)),
         };
         let mut clocks = IndexVec::new();

@@ -7,12 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::automaton::compile_automaton;
 use super::conditions::{ConditionLiteral, Conditions};
-use super::countertrace::Arguments;
+use super::countertrace::{Arguments, Landmarks};
 use super::{Exercise, Instance, Leaf, Monitor};
 use crate::logic::{Aig, Gates, Lit};
 use crate::spec::{
-    Body, ClockId, Expressions, Formula, RequirementId, Scope, Sentence, Sup, Ticks, Value,
-    Variable, Window,
+    Body, ClockId, Countertrace, Expressions, Formula, RequirementId, Scope, Sentence, Sup, Ticks,
+    Value, Variable, Window,
 };
 
 /// The construction treats durations of 0, 1 and 2 ticks specially, and all from this one on alike.
@@ -80,6 +80,7 @@ enum Form {
         scope: Scope,
         durations: [Ticks; 2],
     },
+    Countertraces(Vec<Countertrace>, Vec<Ticks>),
 }
 
 impl Form {
@@ -131,6 +132,10 @@ impl Templates {
             Body::Initially(_) => instantiate(Form::Initially),
             Body::Sup(sup) => instantiate(Form::Sup(list_windows(sup))),
             Body::Sentence(sentence) => instantiate(Form::of_sentence(sentence, Ticks::MAX)),
+            Body::Countertraces(written) => instantiate(Form::Countertraces(
+                written.forbidden.clone(),
+                written.durations.clone(),
+            )),
             Body::Automaton(automaton) => {
                 compile_automaton(automaton, expressions, purpose, alphabet)
             }
@@ -182,7 +187,7 @@ impl Templates {
         body: &Body,
         literals: &[ConditionLiteral],
     ) -> Result<Monitor, CompileError> {
-        let mut monitor = construct_monitor(body, literals);
+        let mut monitor = construct_monitor(body, literals, self.purpose);
         if self.purpose != Purpose::Exercising {
             monitor.exercise = Exercise::Nothing;
         }
@@ -199,6 +204,8 @@ impl Templates {
                 });
                 *entry.or_insert_with(|| monitor.find_dead_bits(kept))
             }
+            // These may have too many conditions to try.
+            Body::Countertraces(_) => 0,
             _ => monitor.find_dead_bits(kept),
         };
         // Reading the dead bits as 0 folds gates, which can leave more state unread.
@@ -213,7 +220,7 @@ fn list_windows(sup: &Sup) -> [Window; 3] {
 }
 
 /// The uniform construction for anything but an automaton.
-fn construct_monitor(body: &Body, literals: &[ConditionLiteral]) -> Monitor {
+fn construct_monitor(body: &Body, literals: &[ConditionLiteral], purpose: Purpose) -> Monitor {
     let mut monitor = Monitor::empty();
     let mut formulas = Vec::new();
     for literal in literals {
@@ -226,8 +233,21 @@ fn construct_monitor(body: &Body, literals: &[ConditionLiteral]) -> Monitor {
                 slots: &formulas,
                 durations: &sentence.durations,
             };
-            let trigger = sentence.pattern.trigger(sentence.scope);
-            monitor.fill_countertraces(sentence.forbidden(), trigger, &arguments);
+            let Sentence { pattern, scope, .. } = *sentence;
+            let landmarks = Landmarks {
+                trigger: pattern.trigger(scope),
+                premise: pattern
+                    .premise(scope)
+                    .filter(|_| purpose == Purpose::Exercising),
+            };
+            monitor.fill_countertraces(sentence.forbidden(), landmarks, &arguments);
+        }
+        Body::Countertraces(written) => {
+            let arguments = Arguments {
+                slots: &formulas,
+                durations: &written.durations,
+            };
+            monitor.fill_countertraces(&written.forbidden, Landmarks::default(), &arguments);
         }
         Body::Initially(_) => {
             let started = monitor.add_started_bit();

@@ -12,7 +12,7 @@ use itertools::Itertools;
 
 use super::{Exercise, Monitor};
 use crate::logic::{Gates, Lit, signed};
-use crate::spec::{Bound, Countertrace, Interval, Ticks};
+use crate::spec::{Bound, Countertrace, DurationSlot, Interval, Ticks};
 
 /// Where in this tick the intervals so far can end, and so the next one can start.
 #[derive(Clone, Copy)]
@@ -39,12 +39,23 @@ struct IntervalEnds {
     on_closing_edge: Lit,
 }
 
-/// What a tick shows of one countertrace.
-struct Observer {
-    /// It is matched by the end of the tick.
+/// What a tick shows of the intervals of a countertrace up to one of them.
+#[derive(Clone, Copy)]
+struct Prefix {
+    /// Where they can end.
+    cut: Cut,
+    /// They are matched by the end of the tick.
     matched: Lit,
-    /// For each interval but a leading `*`, that it is entered.
-    entries: Vec<Lit>,
+    /// The last of them is entered. `None` if it is a leading `*`.
+    entered: Option<Lit>,
+}
+
+/// The intervals whose match shows a sentence at work, beside those that it forbids.
+#[derive(Default)]
+pub struct Landmarks {
+    /// Its match exercises the sentence.
+    pub trigger: Option<Countertrace>,
+    pub premise: Option<Countertrace>,
 }
 
 /// What a sentence fills the slots and the durations of its pattern with.
@@ -65,94 +76,134 @@ fn is_edge_entry_redundant(before: &Interval, interval: &Interval) -> bool {
 
 impl Monitor {
     /// Makes a match of any `forbidden` countertrace a violation. Entering their intervals
-    /// exercises the sentence, unless it has a `trigger`, whose match then does.
+    /// exercises the sentence, unless it has a trigger.
     pub(super) fn fill_countertraces(
         &mut self,
         forbidden: &[Countertrace],
-        trigger: Option<Countertrace>,
+        landmarks: Landmarks,
         arguments: &Arguments<'_>,
     ) {
-        let start = Cut {
-            edge: !self.add_started_bit(),
-            inside: Lit::FALSE,
+        let start = Prefix {
+            cut: Cut {
+                edge: !self.add_started_bit(),
+                inside: Lit::FALSE,
+            },
+            matched: Lit::FALSE,
+            entered: None,
         };
-        let mut stages = Vec::new();
+        let mut sequences = Vec::new();
+        let mut observers = Vec::new();
         for countertrace in forbidden {
-            let mut observer = self.add_observer(countertrace, start, arguments);
-            self.violation = self.graph.or(self.violation, observer.matched);
+            let prefixes = self.add_observer(countertrace, &[start], arguments);
+            self.violation = self
+                .graph
+                .or(self.violation, prefixes[countertrace.len()].matched);
+
+            let mut entries = prefixes.iter().filter_map(|it| it.entered).collect_vec();
             // To enter a last interval that has no bound is the violation itself.
             if countertrace.last().is_some_and(|last| last.bound.is_none()) {
-                observer.entries.pop();
+                entries.pop();
             }
-            if !observer.entries.is_empty() {
-                stages.push(observer.entries);
+            if !entries.is_empty() {
+                sequences.push(entries);
             }
+            observers.push(prefixes);
         }
-        if let Some(trigger) = trigger {
-            stages = vec![vec![self.add_observer(&trigger, start, arguments).matched]];
+        if let Some(trigger) = landmarks.trigger {
+            sequences = vec![vec![
+                self.add_observer(&trigger, &[start], arguments)[trigger.len()].matched,
+            ]];
         }
-        if !stages.is_empty() {
-            self.exercise = Exercise::Stages(stages);
+
+        // A premise mostly starts as the first countertrace does, and can share that state.
+        let premise = landmarks.premise.map(|premise| {
+            let pairs = forbidden.first().into_iter().flatten().zip(&premise);
+            let shared = pairs.take_while(|(left, right)| left == right).count();
+            let known = observers
+                .first()
+                .map_or(&[start][..], |it| &it[..=shared])
+                .to_vec();
+            self.add_observer(&premise, &known, arguments)[premise.len()].matched
+        });
+        if !sequences.is_empty() {
+            self.exercise = Exercise::Stages { sequences, premise };
         }
     }
 
-    /// Adds the bits and clocks that follow one countertrace from `start`.
+    /// Adds the bits and clocks that follow a countertrace beyond its `known` prefixes, and returns
+    /// all its prefixes. The empty one comes first.
     fn add_observer(
         &mut self,
         countertrace: &[Interval],
-        start: Cut,
+        known: &[Prefix],
         arguments: &Arguments<'_>,
-    ) -> Observer {
-        // A leading `*` can end anywhere, and needs no state.
-        let (intervals, mut cut) = match countertrace.strip_prefix(&[Interval::ANY]) {
-            Some(rest) => (rest, Cut::ANYWHERE),
-            None => (countertrace, start),
-        };
-        let mut matched = Lit::FALSE;
-        let mut entries = Vec::new();
-        for (position, interval) in intervals.iter().enumerate() {
-            let mut on_edge = cut.edge;
-            if position > 0 && is_edge_entry_redundant(&intervals[position - 1], interval) {
-                on_edge = Lit::FALSE;
-            }
-            let holds = self.build_state_expression(interval, arguments);
-            let entry = Cut {
-                edge: self.graph.and(holds, on_edge),
-                inside: self.graph.and(holds, cut.inside),
-            };
-            let entered = self.graph.or(entry.edge, entry.inside);
-            let duration = |(bound, slot)| (bound, arguments.durations[slot as usize]);
-            let ends = match interval.bound.map(duration) {
-                None | Some((Bound::AtLeast | Bound::Over, 0)) => {
-                    self.add_unbounded(holds, entered)
+    ) -> Vec<Prefix> {
+        let mut prefixes = known.to_vec();
+        for position in known.len() - 1..countertrace.len() {
+            let interval = &countertrace[position];
+            let mut cut = prefixes[position].cut;
+            prefixes.push(match countertrace[..position].last() {
+                // A leading `*` can end anywhere, and needs no state.
+                None if *interval == Interval::ANY => Prefix {
+                    cut: Cut::ANYWHERE,
+                    matched: Lit::TRUE,
+                    entered: None,
+                },
+                before => {
+                    let skipped = if interval.may_be_empty {
+                        cut
+                    } else {
+                        Cut::NOWHERE
+                    };
+                    if before.is_some_and(|before| is_edge_entry_redundant(before, interval)) {
+                        cut.edge = Lit::FALSE;
+                    }
+                    self.add_interval(interval, cut, skipped, arguments)
                 }
-                Some((Bound::Under | Bound::AtMost, 0)) => {
-                    self.add_unbounded(Lit::FALSE, Lit::FALSE)
-                }
-                Some((bound @ (Bound::AtLeast | Bound::Over), ticks)) => {
-                    self.add_bounded_below(holds, entry, bound, ticks)
-                }
-                Some((bound, ticks)) => self.add_bounded_above(holds, entry, bound, ticks),
-            };
-            let skipped = if interval.may_be_empty {
-                cut
-            } else {
-                Cut::NOWHERE
-            };
-            cut = Cut {
-                edge: self.graph.or(ends.cut.edge, skipped.edge),
-                inside: self.graph.or(ends.cut.inside, skipped.inside),
-            };
-            matched = self.graph.or(cut.inside, ends.on_closing_edge);
-            entries.push(entered);
+            });
         }
-        Observer { matched, entries }
+        prefixes
+    }
+
+    /// Adds an interval that can start at `cut`, and that ends at `skipped` if it is empty.
+    fn add_interval(
+        &mut self,
+        interval: &Interval,
+        cut: Cut,
+        skipped: Cut,
+        arguments: &Arguments<'_>,
+    ) -> Prefix {
+        let holds = self.build_state_expression(interval, arguments);
+        let entry = Cut {
+            edge: self.graph.and(holds, cut.edge),
+            inside: self.graph.and(holds, cut.inside),
+        };
+        let entered = self.graph.or(entry.edge, entry.inside);
+
+        let duration = |(bound, slot): (Bound, DurationSlot)| (bound, arguments.durations[slot.0]);
+        let ends = match interval.bound.map(duration) {
+            None | Some((Bound::AtLeast | Bound::Over, 0)) => self.add_unbounded(holds, entered),
+            Some((Bound::Under | Bound::AtMost, 0)) => self.add_unbounded(Lit::FALSE, Lit::FALSE),
+            Some((bound @ (Bound::AtLeast | Bound::Over), ticks)) => {
+                self.add_bounded_below(holds, entry, bound, ticks)
+            }
+            Some((bound, ticks)) => self.add_bounded_above(holds, entry, bound, ticks),
+        };
+        let cut = Cut {
+            edge: self.graph.or(ends.cut.edge, skipped.edge),
+            inside: self.graph.or(ends.cut.inside, skipped.inside),
+        };
+        Prefix {
+            cut,
+            matched: self.graph.or(cut.inside, ends.on_closing_edge),
+            entered: Some(entered),
+        }
     }
 
     /// That the letter is as an interval wants it.
     fn build_state_expression(&mut self, interval: &Interval, arguments: &Arguments<'_>) -> Lit {
         let literals = interval.literals.iter();
-        let literals = literals.map(|&(slot, truth)| signed(arguments.slots[slot as usize], truth));
+        let literals = literals.map(|&(slot, truth)| signed(arguments.slots[slot.0], truth));
         self.graph.all(&literals.collect_vec())
     }
 

@@ -78,8 +78,12 @@ pub enum Exercise {
     /// There are none, or they were not asked for.
     #[default]
     Nothing,
-    /// Lists of events in the order of their progress. The last possible event of any list will do.
-    Stages(Vec<Vec<Lit>>),
+    Stages {
+        /// Lists of events in the order of their progress. The last possible event of any list will do.
+        sequences: Vec<Vec<Lit>>,
+        /// The whole premise of a sentence is met.
+        premise: Option<Lit>,
+    },
     /// Entering each location but the first. All that are possible are needed.
     Locations(Vec<Lit>),
 }
@@ -89,7 +93,9 @@ impl Exercise {
     pub fn events(&self) -> Vec<Lit> {
         match self {
             Exercise::Nothing => Vec::new(),
-            Exercise::Stages(sequences) => sequences.concat(),
+            Exercise::Stages { sequences, premise } => {
+                sequences.iter().flatten().chain(premise).copied().collect()
+            }
             Exercise::Locations(entries) => entries.clone(),
         }
     }

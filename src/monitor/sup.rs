@@ -111,6 +111,9 @@ impl Monitor {
         let failures = [delays, actions].map(|phases| phases.map(|phase| phase.fails));
         self.violation = self.graph.any(failures.as_flattened());
         let completed = self.graph.any(&actions.map(|phase| phase.ends));
-        self.exercise = Exercise::Stages(vec![vec![completed]]);
+        self.exercise = Exercise::Stages {
+            sequences: vec![vec![completed]],
+            premise: None,
+        };
     }
 }

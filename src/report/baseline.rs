@@ -103,10 +103,10 @@ impl Baseline {
         if !report.is_complete() {
             return Vec::new();
         }
-        let kind = match report.task {
-            Task::Vacuity(_) => FindingKind::Vacuous,
-            Task::Redundancy(_) => FindingKind::Redundant,
-            _ => FindingKind::RtInconsistency,
+        let kinds: &[FindingKind] = match report.task {
+            Task::Vacuity(_) => &[FindingKind::Vacuous, FindingKind::Untriggered],
+            Task::Redundancy(_) => &[FindingKind::Redundant],
+            _ => &[FindingKind::RtInconsistency, FindingKind::FailedScenario],
         };
         let findings = &report.findings;
         let present = findings.iter().map(Finding::identifying_ids).collect_vec();
@@ -115,7 +115,7 @@ impl Baseline {
         let some_are_hidden = findings.iter().any(hides_others);
 
         let mut gone = Vec::new();
-        for entry in self.of_kind(kind) {
+        for entry in kinds.iter().flat_map(|&kind| self.of_kind(kind)) {
             let old = entry.identifying_ids();
             let may_be_hidden = some_are_hidden && !entry.has_invariants_only();
             let was_skipped = old.iter().any(|id| was_not_asked_about(report, id));

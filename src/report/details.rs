@@ -95,6 +95,30 @@ pub enum Details {
         /// The violated one.
         requirement: RequirementRef,
     },
+    /// A sentence can be exercised, but no run that violates nothing meets its whole premise.
+    #[non_exhaustive]
+    Untriggered {
+        /// The sentence.
+        requirement: RequirementRef,
+        /// A minimal set of others that make it so.
+        causes: Vec<RequirementRef>,
+    },
+    /// A test scenario has to hold, but every run that follows it violates something.
+    #[non_exhaustive]
+    BlockedScenario {
+        /// Its name and its place.
+        scenario: RequirementRef,
+        /// The first step that no run gets through, counted from 1.
+        step: usize,
+        /// A minimal set of requirements that make it so.
+        causes: Vec<RequirementRef>,
+    },
+    /// A test scenario is forbidden to hold, but some run follows it and violates nothing.
+    #[non_exhaustive]
+    AllowedScenario {
+        /// Its name and its place.
+        scenario: RequirementRef,
+    },
 }
 
 /// A dead end, and the requirements that meet in it.
@@ -178,6 +202,14 @@ impl Details {
     pub(super) fn subject(&self) -> Option<&RequirementRef> {
         match self {
             Details::Vacuous { requirement, .. }
+            | Details::Untriggered { requirement, .. }
+            | Details::BlockedScenario {
+                scenario: requirement,
+                ..
+            }
+            | Details::AllowedScenario {
+                scenario: requirement,
+            }
             | Details::Redundant { requirement, .. }
             | Details::Violation { requirement, .. }
             | Details::Exercised { requirement }
@@ -189,9 +221,10 @@ impl Details {
     /// The requirements that act together: a conflict, or the causes of what the subject is.
     pub(super) fn members(&self) -> Vec<&RequirementRef> {
         match self {
-            Details::Vacuous { causes, .. } | Details::Redundant { causes, .. } => {
-                causes.iter().collect()
-            }
+            Details::Vacuous { causes, .. }
+            | Details::Untriggered { causes, .. }
+            | Details::BlockedScenario { causes, .. }
+            | Details::Redundant { causes, .. } => causes.iter().collect(),
             Details::DeadEnd { requirements, .. } => requirements.iter().collect(),
             _ => self.roles().iter().map(Role::requirement).collect(),
         }

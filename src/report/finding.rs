@@ -32,6 +32,10 @@ pub enum FindingKind {
     InvalidCertificate,
     /// A trace that shows something to be in order.
     Example,
+    /// A sentence that can be exercised, but whose whole premise is never met.
+    Untriggered,
+    /// A test scenario that the requirements do not treat as it says.
+    FailedScenario,
 }
 
 impl FindingKind {
@@ -46,6 +50,8 @@ impl FindingKind {
             FindingKind::Counterexample => "counterexample",
             FindingKind::InvalidCertificate => "invalid-certificate",
             FindingKind::Example => "example",
+            FindingKind::Untriggered => "untriggered",
+            FindingKind::FailedScenario => "failed-scenario",
         }
     }
 }
@@ -85,6 +91,10 @@ impl Finding {
         match self.details {
             Details::Conflict(_) | Details::ForegoneSuccess { .. } => FindingKind::RtInconsistency,
             Details::Vacuous { .. } => FindingKind::Vacuous,
+            Details::Untriggered { .. } => FindingKind::Untriggered,
+            Details::BlockedScenario { .. } | Details::AllowedScenario { .. } => {
+                FindingKind::FailedScenario
+            }
             Details::Redundant { .. } => FindingKind::Redundant,
             Details::Violation { .. } => FindingKind::Violation,
             Details::DeadEnd { .. } => FindingKind::DeadEnd,
@@ -106,7 +116,8 @@ impl Finding {
         self.title.get_or_init(|| story::word_title(&self.details))
     }
 
-    /// The requirement that is vacuous, redundant, violated or exercised.
+    /// The requirement that is vacuous, untriggered, redundant, violated or exercised, or the scenario
+    /// that fails.
     pub fn requirement(&self) -> Option<&str> {
         self.details.subject().map(RequirementRef::id)
     }

@@ -14,7 +14,7 @@ impl Report {
     pub fn headline(&self) -> (&'static str, String) {
         let (word, mut sentence) = match &self.task {
             Task::Check { outcome, proof } => self.sum_up_check(*outcome, proof.as_ref()),
-            Task::Vacuity(subjects) => self.sum_up_each(subjects.len(), "vacuous", "not vacuous"),
+            Task::Vacuity(subjects) => self.sum_up_vacuity(subjects.len()),
             Task::Redundancy(subjects) => {
                 self.sum_up_each(subjects.len(), "redundant", "not redundant")
             }
@@ -26,6 +26,11 @@ impl Report {
             Task::Replay { trace, ticks, .. } => self.sum_up_replay(trace, *ticks),
             Task::Verify(outcome, basis) => self.sum_up_verification(*outcome, *basis),
         };
+        match self.count(FindingKind::FailedScenario) {
+            0 => {}
+            1 => sentence += "; 1 scenario fails",
+            failed => sentence += &format!("; {failed} scenarios fail"),
+        }
         if let Some(gone) = &self.gone {
             let known = self.findings.iter().filter(|each| each.known).count();
             let new = self.findings.len() - known;
@@ -51,7 +56,7 @@ impl Report {
         };
         match (self.verdict(), proof) {
             (Some(Verdict::Inconsistent), _) => {
-                let found = counted(self.findings.len(), finding);
+                let found = counted(self.count(FindingKind::RtInconsistency), finding);
                 ("inconsistent", format!("found {found} in {all}"))
             }
             (
@@ -75,6 +80,18 @@ impl Report {
             (_, None) => (
                 "unknown",
                 format!("no {flaw} was found in {all}, and none is ruled out"),
+            ),
+        }
+    }
+
+    fn sum_up_vacuity(&self, subjects: usize) -> Headline {
+        let asked = counted(subjects, "requirement");
+        match [FindingKind::Vacuous, FindingKind::Untriggered].map(|kind| self.count(kind)) {
+            [_, 0] => self.sum_up_each(subjects, "vacuous", "not vacuous"),
+            [0, untriggered] => ("untriggered", format!("{untriggered} of {asked}")),
+            [vacuous, untriggered] => (
+                "vacuous",
+                format!("{vacuous} of {asked}, and {untriggered} untriggered"),
             ),
         }
     }
@@ -106,10 +123,13 @@ impl Report {
     }
 
     fn sum_up_verification(&self, claim: Outcome, basis: Basis) -> Headline {
-        let mut success = format!("proves {} consistent", self.count_requirements());
-        if claim == Outcome::Success {
-            success += " with respect to success, and says nothing of dead ends";
-        }
+        let all = self.count_requirements();
+        let success = match claim {
+            Outcome::Error => format!("proves {all} consistent with respect to error"),
+            Outcome::Success => format!(
+                "proves {all} consistent with respect to success, and says nothing of dead ends"
+            ),
+        };
         let (word, outcome) = match self.status() {
             Status::Proved => ("verified", success.as_str()),
             Status::Found => ("rejected", "proves nothing about these requirements"),

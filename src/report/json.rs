@@ -108,7 +108,7 @@ fn build_head(report: &Report) -> Json {
         "ticks_per_unit": report.spec.ticks_per_unit,
     }));
     match &report.task {
-        Task::Check { outcome, .. } => head["wrt"] = json!(outcome),
+        Task::Check { outcome, .. } | Task::Verify(outcome, _) => head["wrt"] = json!(outcome),
         Task::Ctl { formula, holds, .. } => {
             head["formula"] = json!(formula);
             head["holds"] = json!(holds);
@@ -127,7 +127,7 @@ fn build_head(report: &Report) -> Json {
             head["exercised"] = list_ids(true);
             head["not_exercised"] = list_ids(false);
         }
-        Task::Vacuity(_) | Task::Redundancy(_) | Task::Verify(..) => {}
+        Task::Vacuity(_) | Task::Redundancy(_) => {}
     }
     head
 }
@@ -137,6 +137,7 @@ fn build_tail(report: &Report) -> Json {
     let mut warnings = word_each(&report.warnings);
     warnings.extend(report.skipped.iter().map(warn_of_skipped));
     drop_nulls(json!({
+        "passed_scenarios": Some(&report.passed_scenarios).filter(|it| !it.is_empty()),
         "gone": report.gone,
         "assumptions": report.assumptions(),
         "warnings": warnings,
@@ -200,6 +201,7 @@ fn add_ticks(fields: &mut Json, details: &Details) {
                 fields["delay_sums"] = conflict.delay_sums.iter().map(view_delay_sum).collect();
             }
         }
+        Details::BlockedScenario { step, .. } => fields["step"] = json!(step),
         Details::Violation { tick, .. } | Details::DeadEnd { tick, .. } => {
             fields["tick"] = json!(tick);
         }

@@ -150,6 +150,8 @@ pub struct Report {
     pub(crate) findings: Vec<Finding>,
     /// Traces that show something to be in order.
     pub(crate) examples: Vec<Finding>,
+    /// The names of the test scenarios that came out as they say.
+    pub(crate) passed_scenarios: Vec<String>,
     undecided: Vec<Undecided>,
     pub(crate) assumptions: Vec<Assumption>,
     pub(crate) warnings: Vec<Diagnostic>,
@@ -173,6 +175,7 @@ impl Report {
             task,
             findings: Vec::new(),
             examples: Vec::new(),
+            passed_scenarios: Vec::new(),
             undecided: Vec::new(),
             assumptions: Vec::new(),
             warnings: Vec::new(),
@@ -188,13 +191,18 @@ impl Report {
         self.undecided.push(resolved);
     }
 
+    /// How many findings are of a kind.
+    fn count(&self, kind: FindingKind) -> usize {
+        self.findings.iter().filter(|it| it.kind() == kind).count()
+    }
+
     /// The verdict, if this is the report of a check.
     pub fn verdict(&self) -> Option<Verdict> {
         let Task::Check { proof, .. } = &self.task else {
             return None;
         };
         Some(match proof {
-            _ if !self.findings.is_empty() => Verdict::Inconsistent,
+            _ if self.count(FindingKind::RtInconsistency) > 0 => Verdict::Inconsistent,
             Some(_) if self.is_complete() => Verdict::Consistent,
             _ => Verdict::Unknown,
         })
@@ -224,6 +232,11 @@ impl Report {
     /// Traces that show something to be in order: a requirement exercised, a formula true.
     pub fn examples(&self) -> &[Finding] {
         &self.examples
+    }
+
+    /// The names of the test scenarios that a check found to come out as they say.
+    pub fn passed_scenarios(&self) -> &[String] {
+        &self.passed_scenarios
     }
 
     /// What is still open, and why.

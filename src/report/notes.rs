@@ -25,6 +25,11 @@ pub fn list_notes(report: &Report) -> Vec<Note> {
         add_note("Exercised", list_exercised(report, exercised));
         add_note("Not exercised", list_unexercised(report, exercised));
     }
+    let passed = report
+        .passed_scenarios
+        .iter()
+        .map(|name| format!("`{name}`"));
+    add_note("Scenarios that pass", join_in_one_line(passed.collect()));
     if let Some(gone) = &report.gone {
         let lines = gone.iter().map(listed_names).collect();
         add_note("Gone since the baseline", lines);

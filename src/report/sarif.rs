@@ -44,6 +44,10 @@ fn build_rule(kind: FindingKind) -> Json {
         FindingKind::InvalidCertificate => {
             "A certificate does not prove the requirements consistent"
         }
+        FindingKind::Untriggered => {
+            "No run that violates nothing meets the whole premise of a sentence"
+        }
+        FindingKind::FailedScenario => "The requirements do not treat a test scenario as it says",
         FindingKind::Example => "A trace that shows something to be in order",
     };
     json!({ "id": kind.name(), "shortDescription": { "text": description } })

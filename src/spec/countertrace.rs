@@ -7,52 +7,53 @@ use std::fmt;
 
 use itertools::Itertools;
 
-/// A blank of a sentence that takes a formula. `P` and `Q` belong to the scope.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Slot {
-    P,
-    Q,
-    R,
-    S,
-    T,
-    U,
-}
+use super::{Formula, Ticks};
+
+/// A blank that takes a formula, by its position. In a sentence, `P` and `Q` belong to the scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Slot(pub usize);
 
 impl Slot {
-    pub const COUNT: usize = 6;
-    pub const ALL: [Slot; Slot::COUNT] = [Slot::P, Slot::Q, Slot::R, Slot::S, Slot::T, Slot::U];
+    pub const P: Slot = Slot(0);
+    pub const Q: Slot = Slot(1);
+    pub const R: Slot = Slot(2);
+
+    /// Those that a sentence can have.
+    pub const NAMES: [&str; 6] = ["P", "Q", "R", "S", "T", "U"];
 
     /// The slot that the pattern table writes with this letter.
     pub fn named(name: &str) -> Option<Slot> {
-        ["P", "Q", "R", "S", "T", "U"]
+        Slot::NAMES
             .iter()
             .position(|known| *known == name)
-            .map(|at| Slot::ALL[at])
+            .map(Slot)
+    }
+
+    /// Its letter, if it is a slot of a sentence.
+    pub fn name(self) -> &'static str {
+        Slot::NAMES[self.0]
     }
 }
 
-/// A blank of a sentence that takes a duration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DurationSlot {
-    C1,
-    C2,
-}
+/// A blank that takes a duration, by its position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct DurationSlot(pub usize);
 
 impl DurationSlot {
-    pub const COUNT: usize = 2;
+    /// Those that a sentence can have.
+    pub const NAMES: [&str; 2] = ["c1", "c2"];
 
-    /// The slot that the pattern table writes as `c1` or `c2`.
+    /// The slot that the pattern table writes with this name.
     pub fn named(name: &str) -> Option<DurationSlot> {
-        match name {
-            "c1" => Some(DurationSlot::C1),
-            "c2" => Some(DurationSlot::C2),
-            _ => None,
-        }
+        DurationSlot::NAMES
+            .iter()
+            .position(|known| *known == name)
+            .map(DurationSlot)
     }
 }
 
 /// How the length of an interval compares with a duration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Bound {
     Under,
     AtMost,
@@ -60,16 +61,20 @@ pub enum Bound {
     Over,
 }
 
-/// Longer signs come before their prefixes.
-const BOUND_SIGNS: [(&str, Bound); 4] = [
-    ("<=", Bound::AtMost),
-    (">=", Bound::AtLeast),
-    ("<", Bound::Under),
-    (">", Bound::Over),
-];
+impl Bound {
+    /// The bound in ASCII.
+    pub fn sign(self) -> &'static str {
+        match self {
+            Bound::Under => "<",
+            Bound::AtMost => "<=",
+            Bound::AtLeast => ">=",
+            Bound::Over => ">",
+        }
+    }
+}
 
 /// A stretch of real time throughout which some slots have given truth values.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Interval {
     pub literals: Vec<(Slot, bool)>,
     pub bound: Option<(Bound, DurationSlot)>,
@@ -118,8 +123,9 @@ impl Interval {
             interval.literals.push((slot, !word.starts_with('!')));
         }
         interval.may_be_empty = suffix.starts_with('?');
-        for (sign, bound) in BOUND_SIGNS {
-            if let Some(duration) = suffix.trim_start_matches('?').strip_prefix(sign) {
+        // Longer signs come before their prefixes.
+        for bound in [Bound::AtMost, Bound::AtLeast, Bound::Under, Bound::Over] {
+            if let Some(duration) = suffix.trim_start_matches('?').strip_prefix(bound.sign()) {
                 interval.bound = Some((bound, DurationSlot::named(duration)?));
                 break;
             }
@@ -133,18 +139,16 @@ impl fmt::Display for Interval {
         if *self == Interval::ANY {
             return formatter.write_str("*");
         }
-        let literal =
-            |(slot, truth): &(Slot, bool)| format!("{}{slot:?}", if *truth { "" } else { "!" });
+        let literal = |(slot, truth): &(Slot, bool)| {
+            format!("{}{}", if *truth { "" } else { "!" }, slot.name())
+        };
         let inside = self.literals.iter().map(literal).join(" ");
         let inside = if inside.is_empty() { "true" } else { &inside };
         write!(formatter, "[{inside}]")?;
         if let Some((bound, duration)) = self.bound {
-            let (sign, _) = BOUND_SIGNS
-                .iter()
-                .find(|(_, known)| *known == bound)
-                .ok_or(fmt::Error)?;
+            let sign = bound.sign();
             let mark = if self.may_be_empty { "?" } else { "" };
-            write!(formatter, "{mark}{sign}c{}", duration as usize + 1)?;
+            write!(formatter, "{mark}{sign}c{}", duration.0 + 1)?;
         }
         Ok(())
     }
@@ -152,6 +156,37 @@ impl fmt::Display for Interval {
 
 /// Consecutive intervals from time 0. A trace that starts this way is a violation.
 pub type Countertrace = Vec<Interval>;
+
+/// Countertraces that no pattern gives, with what fills their blanks. Each interval has one literal
+/// at most.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Countertraces {
+    pub forbidden: Vec<Countertrace>,
+    /// By [`Slot`].
+    pub formulas: Vec<Formula>,
+    /// By [`DurationSlot`].
+    pub durations: Vec<Ticks>,
+}
+
+impl Countertraces {
+    /// An interval of positive length, with blanks of its own for a condition and a bound.
+    pub fn add_interval(
+        &mut self,
+        condition: Option<Formula>,
+        bound: Option<(Bound, Ticks)>,
+    ) -> Interval {
+        let mut interval = Interval::of(&[]);
+        if let Some(formula) = condition {
+            interval.literals.push((Slot(self.formulas.len()), true));
+            self.formulas.push(formula);
+        }
+        if let Some((bound, ticks)) = bound {
+            interval.bound = Some((bound, DurationSlot(self.durations.len())));
+            self.durations.push(ticks);
+        }
+        interval
+    }
+}
 
 /// Reads a countertrace of the pattern table, such as `*, [R !S], [!S]>c1`.
 pub(super) fn parse_countertrace(text: &str) -> Countertrace {

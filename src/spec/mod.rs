@@ -2,6 +2,7 @@
 
 mod countertrace;
 mod ctl;
+mod departure;
 mod evaluate;
 mod expression;
 mod names;
@@ -12,15 +13,21 @@ mod place;
 mod print;
 mod ramp;
 mod requirement;
+mod scenario;
 mod source;
 mod sparse;
 mod trace;
+mod transition;
 
-use crate::text::listed;
 use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashSet;
 
-pub use countertrace::{Bound, Countertrace, DurationSlot, Interval, Slot};
+use crate::text::{dump_name, listed};
+
+pub use countertrace::{Bound, Countertrace, Countertraces, DurationSlot, Interval, Slot};
 pub use ctl::{Ctl, Proposition, Quantifier};
+#[cfg(test)]
+pub use departure::{DEPARTURES, Departure};
 pub use evaluate::Valuation;
 pub use expression::{
     Expressions, Formula, FormulaNode, NumberKind, Operator, Relation, Term, TermNode, Variable,
@@ -37,9 +44,11 @@ pub use requirement::{
     Automaton, Body, BoundKind, ClockId, Edge, Location, LocationId, Phase, Requirement, Sentence,
     Sup, Window, WrittenBound,
 };
+pub use scenario::{Expectation, Scenario, Step};
 pub use source::{Origin, Source, SourceId, Sources, Span};
 pub use sparse::{SparseLetter, SparseTrace};
 pub use trace::{Letter, Past, Trace, Value};
+pub use transition::{MachinePart, Transition, derive_countertraces};
 
 /// A number of ticks.
 pub type Ticks = u64;
@@ -128,6 +137,7 @@ pub struct Spec {
     pub names: Names,
     pub expressions: Expressions,
     pub requirements: IndexVec<RequirementId, Requirement>,
+    pub scenarios: Vec<Scenario>,
     /// How many ticks make one time unit of the source.
     pub ticks_per_unit: Ticks,
     pub time_unit: TimeUnit,
@@ -142,6 +152,7 @@ impl Spec {
             names: Names::default(),
             expressions: Expressions::default(),
             requirements: IndexVec::new(),
+            scenarios: Vec::new(),
             ticks_per_unit: 1,
             time_unit: TimeUnit::Unstated,
         }
@@ -223,6 +234,20 @@ impl Spec {
             .collect();
         signals.dedup();
         signals
+    }
+
+    /// What a value change dump calls each signal. Names that would come out alike are told apart by
+    /// more underscores, and one that needs no change keeps its own.
+    pub fn dump_names(&self) -> IndexVec<SignalId, String> {
+        let mut taken: FxHashSet<String> = self.signals.iter().map(|it| it.name.clone()).collect();
+        let rename = |signal: &Signal| {
+            let mut name = dump_name(&signal.name);
+            while name != signal.name && !taken.insert(name.clone()) {
+                name.push('_');
+            }
+            name
+        };
+        self.signals.iter().map(rename).collect()
     }
 
     /// The letter that gives every signal its resting value.

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use super::countertrace::parse_countertrace;
 use super::{Countertrace, DurationSlot, Interval, Slot};
-use Quirk::{AnchoredAfter, LateClose, OpenUntil, StrictOpening};
+use Quirk::{AnchoredAfter, GlobalOnly, LateClose, OpenUntil, StrictOpening};
 
 /// The part of a trace that a sentence speaks of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,6 +80,10 @@ pub struct Pattern {
     pub words: Vec<Word>,
     /// For each scope.
     forbidden: [Vec<Countertrace>; 5],
+    /// All that must happen for the sentence to ask anything, if it has an "if" or a "once".
+    premise: Option<Countertrace>,
+    /// Hanfor gives it no meaning in the other scopes.
+    pub is_global_only: bool,
 }
 
 impl PartialEq for Pattern {
@@ -103,6 +107,11 @@ impl Pattern {
         }
         Some(confine_to_scope(&parse_countertrace("*, [R]"), scope))
     }
+
+    /// The intervals that meet its whole premise within the scope, if it has one.
+    pub fn premise(&self, scope: Scope) -> Option<Countertrace> {
+        Some(confine_to_scope(self.premise.as_ref()?, scope))
+    }
 }
 
 /// A departure from the rule of a scope.
@@ -116,6 +125,8 @@ enum Quirk {
     StrictOpening,
     /// `After … until`: the end of the scope is no deadline.
     OpenUntil,
+    /// Any scope but `Globally`: the sentence has no meaning.
+    GlobalOnly,
 }
 
 enum Meaning {
@@ -153,6 +164,9 @@ const TABLE: &[Row] = &[
 
     ("ResponseDelay", "~ if R holds, then S holds after at most c1 time units",
         Never(&["*, [R !S], [!S]>c1"]), &[]),
+    ("ConditionalResponseBoundL1",
+        "~ if R holds, then S holds as well after at most c1 time units",
+        Never(&["*, [R S], [R !S]", "*, [R !S], [!S]>c1"]), &[GlobalOnly]),
     ("InvarianceBoundL2", "~ if R holds, then S holds for at least c1 time units",
         Never(&["*, [R], []<c1, [!S]"]), &[]),
     ("ResponseDelayBoundL2",
@@ -202,11 +216,28 @@ const TABLE: &[Row] = &[
     ("Response", "~ if R holds, then S eventually holds", Unfinished(&["*, [R !S], [!S]"]), &[]),
     ("ResponseChain12", "~ if R holds, then S eventually holds and is succeeded by T",
         Unfinished(&["*, [R], [!S]", "*, [R], *, [S], [!T]"]), &[]),
+    ("ResponseChain21",
+        "~ if R holds and is succeeded by S, then T eventually holds after S",
+        Unfinished(&["*, [R], *, [S !T], [!T]"]), &[]),
     ("ConstrainedChain",
         "~ if R holds, then S eventually holds and is succeeded by T \
          where U does not hold between S and T",
         Unfinished(&["*, [R], [!S]", "*, [R], *, [S], [!T]",
             "*, [R], *, [S], [!T], [!T U], *, [T], *"]), &[OpenUntil]),
+];
+
+/// How a sentence opens, and the premise that this is. The first that fits counts.
+#[rustfmt::skip]
+const PREMISES: [(&str, &str); 8] = [
+    ("~ after R holds for at least c1 time units and S", "*, [R]>=c1, [R S]"),
+    ("~ after R", "*, [R]>=c1"),
+    ("~ if R holds for at least", "*, [R]>=c1"),
+    ("~ if R holds and is succeeded by S", "*, [R], *, [S]"),
+    ("~ if R", "*, [R]"),
+    ("~ once R becomes satisfied and holds for at most", "*, [!R], [R]<=c1, [!R]"),
+    // This one also speaks of a run that starts at tick 0.
+    ("~ once R becomes satisfied, it holds for less", "*, [R]"),
+    ("~ once R", "*, [!R], [R]"),
 ];
 
 /// Every sentence of the language.
@@ -228,11 +259,16 @@ fn build_pattern((name, text, meaning, quirks): &Row) -> Pattern {
             .filter_map(|text| derive_unfinished(&parse_countertrace(text), scope, quirks))
             .collect(),
     });
+    let premise = PREMISES
+        .iter()
+        .find(|(opening, _)| text.starts_with(opening));
     Pattern {
         name,
         sentence: text.replace('~', ALWAYS),
         words,
         forbidden,
+        premise: premise.map(|(_, intervals)| parse_countertrace(intervals)),
+        is_global_only: quirks.contains(&GlobalOnly),
     }
 }
 

@@ -8,10 +8,11 @@ use index_vec::IndexSlice;
 use itertools::Itertools;
 
 use super::{
-    Automaton, Body, ClockId, DurationSlot, Formula, FormulaNode, Number, NumberKind, Operator,
-    Phase, Relation, Sentence, Slot, Sort, Spec, Term, TermNode, Ticks, Value, Variable, Window,
+    Automaton, Body, ClockId, Countertraces, DurationSlot, Expectation, Formula, FormulaNode,
+    Interval, Number, NumberKind, Operator, Phase, Relation, Scenario, Sentence, Slot, Sort, Spec,
+    Step, Term, TermNode, Ticks, Value, Variable, Window,
 };
-use crate::text::show_name;
+use crate::text::{printable, quoted_name, show_name};
 
 /// How tightly a printed expression holds together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,7 +75,7 @@ impl Relation {
 }
 
 impl Spec {
-    /// The whole specification as one `.rt` file.
+    /// The whole specification as one `.rt` file. Control characters are spelled out.
     pub fn to_rt(&self) -> String {
         let mut text = String::new();
         for signal in &self.signals {
@@ -97,7 +98,33 @@ impl Spec {
                 self.show_body(&requirement.body)
             );
         }
-        text
+        for scenario in &self.scenarios {
+            let _ = writeln!(text, "\n{}", self.show_scenario(scenario));
+        }
+        printable(&text).into_owned()
+    }
+
+    fn show_scenario(&self, scenario: &Scenario) -> String {
+        let show_step = |step: &Step| {
+            format!(
+                "({}, {})",
+                show_real(&step.duration),
+                self.show(step.condition)
+            )
+        };
+        let expectation = match scenario.expectation {
+            Expectation::Allowed => "has",
+            Expectation::Forbidden => "is forbidden",
+        };
+        format!(
+            "{}: TestScenario for {}, trace {expectation} to hold: {}",
+            show_name(&scenario.name),
+            scenario
+                .target
+                .as_deref()
+                .map_or("ALL".to_owned(), quoted_name),
+            scenario.steps.iter().map(show_step).join(", ")
+        )
     }
 
     /// A requirement without its id.
@@ -116,6 +143,7 @@ impl Spec {
                 )
             }
             Body::Sentence(sentence) => self.show_sentence(sentence),
+            Body::Countertraces(written) => self.show_countertraces(written),
             Body::Automaton(automaton) => self.show_automaton(automaton),
         }
     }
@@ -300,6 +328,28 @@ impl Spec {
             Some(window) => format!("{shown} {window}"),
             None => shown,
         }
+    }
+
+    fn show_countertraces(&self, written: &Countertraces) -> String {
+        let show_interval = |interval: &Interval| {
+            let mut text = match interval.literals[..] {
+                [(slot, _)] => format!("⌈{}⌉", self.show(written.formulas[slot.0])),
+                _ => "true".to_owned(),
+            };
+            if let Some((bound, slot)) = interval.bound {
+                let mark = if interval.may_be_empty { "₀" } else { "" };
+                let _ = write!(
+                    text,
+                    " ∧ ℓ {}{mark} {}",
+                    bound.sign(),
+                    self.show_duration(written.durations[slot.0])
+                );
+            }
+            text + "; "
+        };
+        let show =
+            |intervals: &Vec<Interval>| intervals.iter().map(show_interval).join("") + "true";
+        written.forbidden.iter().map(show).join(" or ")
     }
 
     fn show_sentence(&self, sentence: &Sentence) -> String {

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, define_index_type};
 
-use super::{Constant, Countertrace, DurationSlot, Formula, Pattern, Scope, Slot, Span, Ticks};
+use super::{
+    Constant, Countertrace, Countertraces, DurationSlot, Formula, Pattern, Scope, Slot, Span, Ticks,
+};
 
 define_index_type! {
     /// A clock of one automaton or monitor.
@@ -64,6 +66,8 @@ pub enum BoundKind {
     SecondDuration,
     /// What a guard of an automaton compares a clock with.
     Clock,
+    /// The length of an interval of a countertrace, or how long a location lasts before a transition.
+    Length,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,6 +78,7 @@ pub enum Body {
     Initially(Formula),
     Sup(Box<Sup>),
     Sentence(Sentence),
+    Countertraces(Box<Countertraces>),
     Automaton(Box<Automaton>),
 }
 
@@ -87,6 +92,7 @@ impl Body {
                 .flat_map(|phase| [phase.start, phase.condition, phase.end])
                 .collect(),
             Body::Sentence(sentence) => sentence.slots.iter().flatten().copied().collect(),
+            Body::Countertraces(written) => written.formulas.clone(),
             Body::Automaton(automaton) => automaton.edges.iter().map(|edge| edge.guard).collect(),
         }
     }
@@ -100,7 +106,9 @@ impl Body {
                 .iter()
                 .map(|location| &*location.name)
                 .collect(),
-            Body::Always(_) | Body::Initially(_) | Body::Sentence(_) => Vec::new(),
+            Body::Always(_) | Body::Initially(_) | Body::Sentence(_) | Body::Countertraces(_) => {
+                Vec::new()
+            }
         }
     }
 }
@@ -142,23 +150,23 @@ pub struct Sup {
 pub struct Sentence {
     pub pattern: &'static Pattern,
     pub scope: Scope,
-    pub slots: [Option<Formula>; Slot::COUNT],
-    pub durations: [Ticks; DurationSlot::COUNT],
+    pub slots: [Option<Formula>; Slot::NAMES.len()],
+    pub durations: [Ticks; DurationSlot::NAMES.len()],
 }
 
 impl Sentence {
     /// What fills a blank, which the sentence or its scope must have.
     pub fn formula(&self, slot: Slot) -> Formula {
-        self.slots[slot as usize].expect("the sentence or its scope has this blank")
+        self.slots[slot.0].expect("the sentence or its scope has this blank")
     }
 
     /// The formulas that can set it off: those of its scope, and R.
     pub fn triggers(&self) -> impl Iterator<Item = Formula> + '_ {
-        self.slots[..=Slot::R as usize].iter().flatten().copied()
+        self.slots[..=Slot::R.0].iter().flatten().copied()
     }
 
     pub fn duration(&self, slot: DurationSlot) -> Ticks {
-        self.durations[slot as usize]
+        self.durations[slot.0]
     }
 
     /// The countertraces of its pattern in its scope.

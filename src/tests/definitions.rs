@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::spec::{
-    Automaton, Body, Bound, Formula, FormulaNode, Interval, Letter, LocationId, Sentence, Spec,
+    Automaton, Body, Bound, Countertrace, Formula, FormulaNode, Interval, Letter, LocationId, Spec,
     Sup, Ticks, Valuation, Value, Variable, Window,
 };
 
@@ -26,6 +26,12 @@ impl Valuation for At<'_> {
     fn value(&self, variable: Variable) -> &Value {
         &self.0[self.1.saturating_sub(variable.lag.into())][variable.signal]
     }
+}
+
+/// What fills the blanks of some countertraces.
+struct Blanks<'a> {
+    formulas: &'a [Option<Formula>],
+    durations: &'a [Ticks],
 }
 
 /// On which tick a phase of a SUP is over, and how.
@@ -56,13 +62,31 @@ impl Ticked<'_> {
             Body::Initially(formula) => ticks.next().filter(|&tick| !self.holds(*formula, tick)),
             Body::Sup(sup) => self.run_sup(sup),
             Body::Sentence(sentence) => {
-                let forbidden = sentence.forbidden().iter();
-                forbidden
-                    .filter_map(|it| self.match_countertrace(sentence, it))
-                    .min()
+                let blanks = Blanks {
+                    formulas: &sentence.slots,
+                    durations: &sentence.durations,
+                };
+                self.match_any(&blanks, sentence.forbidden())
+            }
+            Body::Countertraces(written) => {
+                let formulas: Vec<_> = written.formulas.iter().copied().map(Some).collect();
+                self.match_any(
+                    &Blanks {
+                        formulas: &formulas,
+                        durations: &written.durations,
+                    },
+                    &written.forbidden,
+                )
             }
             Body::Automaton(automaton) => self.run_automaton(automaton, alphabet),
         }
+    }
+
+    fn match_any(self, blanks: &Blanks<'_>, forbidden: &[Countertrace]) -> Option<usize> {
+        forbidden
+            .iter()
+            .filter_map(|it| self.match_countertrace(blanks, it))
+            .min()
     }
 
     /// Follows one instance at a time. A trigger that fails is no violation.
@@ -115,10 +139,10 @@ impl Ticked<'_> {
 
     /// The tick in which the earliest match ends. Every way to split the trace between slices is
     /// tried.
-    fn match_countertrace(self, sentence: &Sentence, countertrace: &[Interval]) -> Option<usize> {
+    fn match_countertrace(self, blanks: &Blanks<'_>, countertrace: &[Interval]) -> Option<usize> {
         let mut cuts = vec![0];
         for interval in countertrace {
-            cuts = self.find_interval_ends(sentence, interval, &cuts);
+            cuts = self.find_interval_ends(blanks, interval, &cuts);
         }
         cuts.first().map(|cut| cut.div_ceil(SLICES) - 1)
     }
@@ -126,20 +150,22 @@ impl Ticked<'_> {
     /// The cuts, in order, at which an interval can end if it starts at one of `starts`.
     fn find_interval_ends(
         self,
-        sentence: &Sentence,
+        blanks: &Blanks<'_>,
         interval: &Interval,
         starts: &[usize],
     ) -> Vec<usize> {
         let satisfies = |tick: usize| {
             let mut literals = interval.literals.iter();
-            literals.all(|&(slot, truth)| self.holds(sentence.formula(slot), tick) == truth)
+            literals.all(|&(slot, truth)| {
+                self.holds(blanks.formulas[slot.0].expect("a filled blank"), tick) == truth
+            })
         };
         let satisfied: Vec<bool> = (0..self.letters.len()).map(satisfies).collect();
         let mut is_end = vec![false; satisfied.len() * SLICES + 1];
         for &from in starts {
             is_end[from] |= interval.may_be_empty;
             for to in (from + 1..is_end.len()).take_while(|to| satisfied[(to - 1) / SLICES]) {
-                is_end[to] |= meets_bound(sentence, interval, to - from);
+                is_end[to] |= meets_bound(blanks, interval, to - from);
             }
         }
         (0..is_end.len()).filter(|&cut| is_end[cut]).collect()
@@ -214,11 +240,11 @@ impl Ticked<'_> {
 }
 
 /// Whether an interval may be this many slices long.
-fn meets_bound(sentence: &Sentence, interval: &Interval, length: usize) -> bool {
+fn meets_bound(blanks: &Blanks<'_>, interval: &Interval, length: usize) -> bool {
     let Some((bound, slot)) = interval.bound else {
         return true;
     };
-    let limit = sentence.duration(slot) as usize * SLICES;
+    let limit = blanks.durations[slot.0] as usize * SLICES;
     match bound {
         Bound::Under => length < limit,
         Bound::AtMost => length <= limit,

@@ -184,16 +184,16 @@ fn success_is_acceptance_for_ever() {
 /// Vacuity or redundancy.
 type Question = fn(&Requirements, &Options) -> Result<Report, Error>;
 
-/// How many locations a finding says are out of reach. With fewer causes there can be fewer.
-fn count_unreached(finding: &Finding) -> usize {
+/// How much a finding says is out of reach. With fewer causes there can be less.
+fn measure_extent(finding: &Finding) -> usize {
     match finding.details() {
-        Details::Vacuous { unreached, .. } => unreached.len(),
+        Details::Vacuous { unreached, .. } => 1 + unreached.len(),
         _ => 0,
     }
 }
 
 /// What the explicit engine finds of the first of some requirements, with just the others beside
-/// it: `None` for nothing, or else the number of unreached locations.
+/// it: `None` for nothing, or else the extent of the finding.
 fn ask_of_first(
     set: &Set,
     members: &[&RequirementRef],
@@ -202,7 +202,7 @@ fn ask_of_first(
     let bodies = members.iter().map(|it| set.0[it.index.index()].clone());
     let subset = load(&Set(bodies.collect()).text());
     let report = require_complete(question(&subset, &for_first_requirement(explicit())))?;
-    Ok(report.findings().first().map(count_unreached))
+    Ok(report.findings().first().map(measure_extent))
 }
 
 /// The same requirements are found, and each one's causes suffice and have nothing to spare.
@@ -210,18 +210,17 @@ fn compare_answers(set: &Set, question: Question) -> TestResult {
     with_loaded(set, |loaded| {
         let expected = require_complete(question(loaded, &explicit()))?;
         let found = expect_complete(question(loaded, &sat()));
-        itertools::assert_equal(
-            found.findings().iter().map(Finding::requirement),
-            expected.findings().iter().map(Finding::requirement),
-        );
-        let by_zones = expect_complete(question(loaded, &zones()));
-        itertools::assert_equal(
-            by_zones.findings().iter().map(Finding::requirement),
-            expected.findings().iter().map(Finding::requirement),
-        );
+        for report in [&found, &expect_complete(question(loaded, &zones()))] {
+            let [found, expected] = [report, &expected].map(|it| {
+                it.findings()
+                    .iter()
+                    .map(|finding| (finding.kind(), finding.requirement()))
+            });
+            itertools::assert_equal(found, expected);
+        }
         for finding in found.findings() {
             let involved = finding.involved();
-            let extent = Some(count_unreached(finding));
+            let extent = Some(measure_extent(finding));
             assert_eq!(ask_of_first(set, &involved, question)?, extent);
             for cause in 1..involved.len() {
                 let mut fewer = involved.clone();

@@ -3,6 +3,7 @@
 mod background;
 mod chains;
 mod definitions;
+mod departures;
 mod engines;
 mod families;
 mod generate;

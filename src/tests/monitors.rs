@@ -143,6 +143,9 @@ impl Arbitrary for EverySentence {
         let draw_formula = |random: &mut Gen| pick(random, &FORMULAS).to_owned();
         let mut bodies = Vec::new();
         for (pattern, scope) in iproduct!(PATTERNS.iter(), Scope::ALL) {
+            if pattern.is_global_only && scope != Scope::Globally {
+                continue;
+            }
             let sentence = format!("{}, {}", scope.text(), pattern.sentence);
             bodies.push(Body::fill_sentence(&sentence, random, draw_formula));
         }
@@ -160,6 +163,16 @@ fn every_pattern_in_every_scope_follows_its_definition() {
         assert_all_readings_agree(&sentences.0, seed, 3);
     }
     check(25, property as fn(EverySentence, u64));
+}
+
+#[test]
+fn written_countertraces_follow_their_definition() {
+    fn property(seed: u64) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let bodies = (0..10).map(|_| Body::draw_countertrace(&mut random));
+        assert_all_readings_agree(&Set(bodies.collect()), seed, 6);
+    }
+    check(100, property as fn(u64));
 }
 
 /// Clocks above their ceilings may differ.

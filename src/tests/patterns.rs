@@ -40,7 +40,10 @@ fn the_manual_has_each_pattern_with_its_countertrace_and_a_meaning() {
 fn the_table_matches_the_reference() {
     const SCOPE_NAMES: [&str; 5] = ["globally", "before", "after", "between", "after-until"];
     let mut rows = Vec::new();
-    for (pattern, scope) in PATTERNS.iter().cartesian_product(Scope::ALL) {
+    // The reference is from before Hanfor had these.
+    let newer = ["ConditionalResponseBoundL1", "ResponseChain21"];
+    let listed = PATTERNS.iter().filter(|it| !newer.contains(&it.name));
+    for (pattern, scope) in listed.cartesian_product(Scope::ALL) {
         let forbidden = write_countertraces(pattern.forbidden(scope), " ; ", " ; *", " | ");
         let scope = SCOPE_NAMES[scope as usize];
         rows.push(format!(

@@ -98,7 +98,7 @@ fn what_is_skipped_is_listed_and_nothing_is_then_proved() {
         .iter()
         .map(|each| each["line"].as_u64().unwrap())
         .collect();
-    assert_eq!(skipped, [3, 4, 6, 7, 8, 10, 11, 12, 13, 14]);
+    assert_eq!(skipped, [6, 7, 8, 10, 11, 12, 13, 14]);
     assert!(
         report["warnings"][0]
             .as_str()

@@ -5,6 +5,7 @@ mod compare;
 mod corpus;
 mod diagnostics;
 mod forms;
+mod hanfor;
 mod limits;
 mod manual;
 mod mutation;

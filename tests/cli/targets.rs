@@ -1,10 +1,12 @@
 //! What is done with arbitrary bytes, by the fuzzer and by the mutation tests. Each must not panic.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 use std::time::Duration;
 
 use reqsat::{
     Colour, Error, Export, Input, LoadOptions, Options, Recording, Requirements, TraceFormat,
+    printable,
 };
 use sha2::{Digest, Sha256};
 
@@ -71,7 +73,7 @@ pub fn requirements(name: &str, bytes: &[u8]) {
         .bytes;
     let again = load("printed.rt", &printed)
         .unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(&printed)));
-    assert!(loaded.ids().eq(again.ids()));
+    assert!(loaded.ids().map(printable).eq(again.ids().map(Cow::from)));
 }
 
 pub fn formula(bytes: &[u8]) {

@@ -6,9 +6,7 @@ use itertools::Itertools;
 
 use crate::model::Model;
 use crate::monitor::{Instance, Interpreter, Move, State};
-use crate::spec::{
-    Body, Formula, FormulaNode, RequirementId, Sentence, Slot, Spec, Sup, Ticks, Trace,
-};
+use crate::spec::{Body, Formula, FormulaNode, RequirementId, Slot, Spec, Sup, Ticks, Trace};
 
 /// A requirement that keeps changing during one long wait is followed for this many changes at each
 /// end. That is more than a diagram shows.
@@ -142,7 +140,8 @@ impl<'a> Timeline<'a> {
                 self.find_latest_tick(|stretch| stretch.step.bits != stretch.before.bits)
             }
             Body::Sup(sup) => self.find_sup_trigger(sup),
-            Body::Sentence(sentence) => self.find_sentence_trigger(sentence),
+            Body::Sentence(sentence) => self.find_countertrace_trigger(sentence.slots[Slot::R.0]),
+            Body::Countertraces(_) => self.find_countertrace_trigger(None),
         }
     }
 
@@ -185,7 +184,7 @@ impl<'a> Timeline<'a> {
     }
 
     /// When the oldest running clock was reset, or else when the sentence came to bind.
-    fn find_sentence_trigger(&self, sentence: &Sentence) -> Option<Ticks> {
+    fn find_countertrace_trigger(&self, trigger: Option<Formula>) -> Option<Ticks> {
         if !self.is_binding(&self.last) {
             return None;
         }
@@ -198,7 +197,6 @@ impl<'a> Timeline<'a> {
             return self.find_latest_tick(|stretch| !self.is_binding(&stretch.before));
         };
         // A trigger that holds on and on resets the clock each time, but reads as one event.
-        let trigger = sentence.slots[Slot::R as usize];
         let retriggers = |stretch: &&Stretch| {
             let holds = trigger.and_then(|formula| self.truth_of(formula, &stretch.conditions));
             stretch.busy && stretch.step.counting == 0 && holds == Some(true)

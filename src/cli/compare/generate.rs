@@ -208,6 +208,29 @@ impl Body {
         body
     }
 
+    /// Up to four intervals after the first `true`, of which the last is not empty.
+    pub fn draw_countertrace(random: &mut impl Random) -> Body {
+        let mut body = Body::fixed(pick(random, &["true; ", "true; ", "true; ", ""]));
+        for left in (0..1 + random.below(4)).rev() {
+            let mut interval = match random.below(6) {
+                0 if left > 0 => "true".to_owned(),
+                _ => format!("⌈{}⌉", draw_condition(random)),
+            };
+            if random.below(2) == 0 {
+                let bound = pick(random, &["<", "≤", "≥", ">"]);
+                let mark = if left > 0 && random.below(4) == 0 {
+                    "₀"
+                } else {
+                    ""
+                };
+                interval += &format!(" ∧ ℓ {bound}{mark} ${}$", body.add_bound(random.below(5)));
+            }
+            body.template += &(interval + "; ");
+        }
+        body.template += "true";
+        body
+    }
+
     /// Of any kind, safety or not. Its last location accepts.
     fn draw_automaton(random: &mut impl Random) -> Body {
         let count = 2 + random.below(3);
@@ -279,7 +302,8 @@ impl fmt::Display for Body {
 impl Body {
     /// Of any kind.
     pub fn draw(random: &mut impl Random) -> Self {
-        match random.below(20) {
+        match random.below(21) {
+            20 => Body::draw_countertrace(random),
             0..7 => Body::draw_sup(random),
             7..14 => Body::draw_sentence(random),
             14..16 => Body::draw_automaton(random),

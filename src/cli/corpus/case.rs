@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use reqsat::{
-    Algorithm, Engine, Error, Finding, LoadOptions, Options, Report, Requirements, Verdict,
+    Algorithm, Engine, Error, Finding, FindingKind, LoadOptions, Options, Report, Requirements,
+    Verdict,
 };
 
 use super::expected::{Case, Expectation};
@@ -167,11 +168,12 @@ impl CaseResult {
         }
         if let Some(expected) = &case.vacuous {
             let report = requirements.vacuity(options)?;
-            self.blessed.vacuous = Some(self.compare_ids("vacuous", expected, &report));
+            self.blessed.vacuous = Some(self.compare_ids(FindingKind::Vacuous, expected, &report));
         }
         if let Some(expected) = &case.redundant {
             let report = requirements.redundancy(options)?;
-            self.blessed.redundant = Some(self.compare_ids("redundant", expected, &report));
+            self.blessed.redundant =
+                Some(self.compare_ids(FindingKind::Redundant, expected, &report));
         }
         Ok(())
     }
@@ -188,6 +190,9 @@ impl CaseResult {
     /// An open case takes any verdict and stays open. An unknown verdict contradicts only an error.
     fn compare_verdict(&mut self, expected: Expectation, report: &Report) {
         self.verdict = CaseVerdict::of(report);
+        let failed = list_findings(report, FindingKind::FailedScenario);
+        self.mismatches
+            .extend(failed.map(|it| it.title().to_owned()));
         match (expected, self.verdict) {
             (Expectation::Open, _) => {}
             (Expectation::Consistent | Expectation::Inconsistent, CaseVerdict::Unknown) => {
@@ -212,7 +217,10 @@ impl CaseResult {
 
     /// No witness may be shorter than `expected`, and a breadth-first search must meet it exactly.
     fn compare_shortest_witness(&mut self, expected: u64, report: &Report, options: &Options) {
-        let Some(ticks) = report.findings().iter().map(count_ticks).min() else {
+        let Some(ticks) = list_findings(report, FindingKind::RtInconsistency)
+            .map(count_ticks)
+            .min()
+        else {
             return;
         };
         let is_shortest = options.algorithm == Algorithm::Auto
@@ -228,7 +236,9 @@ impl CaseResult {
 
     /// Each expected list must contain the stateful requirements of some conflict that was found.
     fn compare_conflicts(&mut self, expected: &[Vec<String>], report: &Report) {
-        let found = report.findings().iter().map(stateful_ids).collect_vec();
+        let found = list_findings(report, FindingKind::RtInconsistency)
+            .map(stateful_ids)
+            .collect_vec();
         let mut missing = Vec::new();
         for list in expected {
             let lies_within = |conflict: &Vec<String>| conflict.iter().all(|id| list.contains(id));
@@ -244,13 +254,17 @@ impl CaseResult {
         }
     }
 
-    /// Compares the requirements that were found to have a `quality` with the `expected` ones.
+    /// Compares the requirements that were found to be of a `kind` with the `expected` ones.
     ///
     /// Returns the list to record: today's, or the expected one if not everything is decided.
-    fn compare_ids(&mut self, quality: &str, expected: &[String], report: &Report) -> Vec<String> {
-        let found = report
-            .findings()
-            .iter()
+    fn compare_ids(
+        &mut self,
+        kind: FindingKind,
+        expected: &[String],
+        report: &Report,
+    ) -> Vec<String> {
+        let quality = kind.name();
+        let found = list_findings(report, kind)
             .filter_map(Finding::requirement)
             .map(str::to_owned)
             .collect_vec();
@@ -279,4 +293,8 @@ fn count_ticks(finding: &Finding) -> u64 {
 
 fn stateful_ids(finding: &Finding) -> Vec<String> {
     finding.stateful().into_iter().map(str::to_owned).collect()
+}
+
+fn list_findings(report: &Report, kind: FindingKind) -> impl Iterator<Item = &Finding> {
+    report.findings().iter().filter(move |it| it.kind() == kind)
 }

@@ -61,6 +61,12 @@ pub enum Code {
     NotShown,
     /// Anything else, such as options that do not go together.
     Other,
+    /// Hanfor's countertraces for a sentence say something else than it seems to.
+    PatternDeparts,
+    /// A test scenario was not replayed.
+    Scenario,
+    /// A cell may not have been read as it was meant.
+    CellReading,
 }
 
 impl Code {
@@ -92,6 +98,9 @@ impl Code {
         Code::TraceReading,
         Code::NotShown,
         Code::Other,
+        Code::PatternDeparts,
+        Code::Scenario,
+        Code::CellReading,
     ];
 
     /// Its name in kebab case, such as `unknown-name`.
@@ -123,6 +132,9 @@ impl Code {
             Code::TraceReading => "trace-reading",
             Code::NotShown => "not-shown",
             Code::Other => "other",
+            Code::PatternDeparts => "pattern-departs",
+            Code::Scenario => "scenario",
+            Code::CellReading => "cell-reading",
         }
     }
 }

@@ -165,6 +165,11 @@ impl Diagnostic {
         self
     }
 
+    /// Whether it has a fix, until it is located.
+    pub(super) fn has_replacement(&self) -> bool {
+        self.details.replacement.is_some()
+    }
+
     /// Asks whether `name` was meant, and offers to write its `spelling` for `span`.
     pub(super) fn suggest(self, name: &str, span: Span, spelling: impl Into<String>) -> Self {
         self.advise(format!("did you mean `{name}`?"))

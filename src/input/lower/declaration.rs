@@ -7,11 +7,11 @@ use itertools::Itertools;
 use super::arithmetic::Amount;
 use super::expression::Typed;
 use super::{Lowering, Rejection};
-use crate::input::syntax::{Expression, Form, Item, Name, SignalsSyntax, SortSyntax};
+use crate::input::syntax::{Expression, Form, Gap, Item, Name, SignalsSyntax, SortSyntax};
 use crate::input::{Code, Diagnostic, limits};
 use crate::spec::{
-    Constant, ConstantValue, Declared, Direction, FormulaNode, MentionKind, Number, NumberKind,
-    Signal, Sort, Symbol,
+    Constant, ConstantValue, Declared, Direction, FormulaNode, MentionKind, NameId, Number,
+    NumberKind, Signal, Sort, Symbol,
 };
 
 /// Declarations are taken in rounds, so that a later round can use names from anywhere in the
@@ -22,13 +22,20 @@ enum Round {
     Independent,
     Constants,
     Signals,
+    /// Those that lack a type or a value, which another declaration may have given.
+    Unusable,
 }
 
 impl Lowering<'_> {
     /// Declares every signal and constant, and returns the declarations that have errors.
     pub(super) fn declare_names(&mut self, items: &[Item]) -> Vec<Rejection> {
         let mut rejections = Vec::new();
-        for round in [Round::Independent, Round::Constants, Round::Signals] {
+        for round in [
+            Round::Independent,
+            Round::Constants,
+            Round::Signals,
+            Round::Unusable,
+        ] {
             for item in items {
                 if self.round_of(item) == Some(round) && self.exceeded.is_none() {
                     self.declare_item(item, &mut rejections);
@@ -46,6 +53,7 @@ impl Lowering<'_> {
                 _ => Some(Round::Constants),
             },
             Item::Signals(_) => Some(Round::Signals),
+            Item::Unusable(..) => Some(Round::Unusable),
             Item::Requirement(_) => None,
         }
     }
@@ -53,6 +61,11 @@ impl Lowering<'_> {
     fn declare_item(&mut self, item: &Item, rejections: &mut Vec<Rejection>) {
         match item {
             Item::Requirement(_) => {}
+            Item::Unusable(names, gap) => {
+                for &name in names {
+                    self.declare_unusable(name, *gap);
+                }
+            }
             Item::Signals(signals) => self.declare_signals(signals, rejections),
             Item::Constant(name, value) => {
                 self.declare_constant(*name, *value);
@@ -68,6 +81,50 @@ impl Lowering<'_> {
                     self.bind_name(*name, Symbol::Broken, None);
                     self.finish_declaration(rejections);
                 }
+            }
+        }
+    }
+
+    fn declare_unusable(&mut self, name: Name, gap: Gap) {
+        match self.look_up(&self.read_name(name)) {
+            Some((id, _)) => self.note_mention(name.span, id, MentionKind::Declaration(None)),
+            None => {
+                self.unusable
+                    .insert(self.spec.names.declared.next_idx(), gap);
+                self.bind_name(name, Symbol::Broken, None);
+            }
+        }
+    }
+
+    /// What an unusable name lacks, and what to do about it.
+    pub(super) fn explain_unusable(&self, name: NameId) -> Option<(String, &'static str)> {
+        let text = &self.spec.names.declared[name].name;
+        Some(match self.unusable.get(&name)? {
+            Gap::Type => (
+                format!("the type of `{text}` is `unknown`"),
+                "declare it as `bool`, `int` or `real`",
+            ),
+            Gap::Value => (
+                format!("the constant `{text}` has no value"),
+                "give it a number, or declare it as a signal",
+            ),
+            Gap::Duration => (
+                format!("`{text}` is an `event`, which takes no time"),
+                "declare it as `bool`: every signal holds for a tick at least",
+            ),
+        })
+    }
+
+    /// Each use of such a name has had its own error or warning.
+    pub(super) fn warn_of_unusable_names(&mut self) {
+        for &id in self.unusable.keys() {
+            if let Some((lack, _)) = self.explain_unusable(id) {
+                let warning = Diagnostic::warning(
+                    Code::BadDeclaration,
+                    format!("{lack}, so no condition may read it"),
+                );
+                self.warnings
+                    .push(warning.at(self.spec.names.declared[id].span));
             }
         }
     }

@@ -91,7 +91,10 @@ impl Lowering<'_> {
     }
 
     /// A constant duration, in time units.
-    fn evaluate_duration(&mut self, Duration { amount, unit }: Duration) -> Option<Number> {
+    pub(super) fn evaluate_duration(
+        &mut self,
+        Duration { amount, unit }: Duration,
+    ) -> Option<Number> {
         if let Some(name) = self.tree.name(amount)
             && let text = self.read_name(name)
             && let Some((id, Symbol::Signal(_))) = self.look_up(&text)

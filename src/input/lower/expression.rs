@@ -159,7 +159,13 @@ impl Lowering<'_> {
         let symbol = symbol.clone();
         self.note_use(expression, name, id);
         match symbol {
-            Symbol::Broken => None,
+            Symbol::Broken => {
+                let (lack, help) = self.explain_unusable(id)?;
+                self.fail(
+                    self.error_in(expression, Code::BadDeclaration, lack)
+                        .advise(help),
+                )
+            }
             Symbol::Signal(signal) => Some(self.lower_variable(Variable { signal, lag })),
             Symbol::Constant(constant) => {
                 let value = constant.value.clone();
@@ -209,6 +215,32 @@ impl Lowering<'_> {
             )),
         };
         self.fail(error)
+    }
+
+    /// A name that stands for nothing and is compared with a number is mostly a value of an enum
+    /// that was not exported. This mends the help of its error.
+    fn advise_constant(&mut self, side: Expression) {
+        let Some(name) = self.read_if_name(side) else {
+            return;
+        };
+        let span = self.tree.span(side);
+        let is_about_name = |error: &&mut Diagnostic| {
+            error.span() == Some(span)
+                && error.code() == Code::UnknownName
+                && !error.has_replacement()
+        };
+        if let Some(error) = self
+            .current
+            .errors
+            .iter_mut()
+            .rev()
+            .take(2)
+            .find(is_about_name)
+        {
+            error.help = Some(format!(
+                "declare it, as in `CONST {name} is 1` or `Input {name} is int`"
+            ));
+        }
     }
 
     fn lower_variable(&mut self, variable: Variable) -> Typed {
@@ -318,6 +350,11 @@ impl Lowering<'_> {
         }
         let lowered_left = self.lower_side(left, right, lag);
         let lowered_right = self.lower_side(right, left, lag);
+        for (side, other) in [(left, &lowered_right), (right, &lowered_left)] {
+            if matches!(other, Some(Typed::Number(_))) {
+                self.advise_constant(side);
+            }
+        }
         match (lowered_left?, lowered_right?) {
             (Typed::Number(left), Typed::Number(right)) => Some(FormulaNode::Compare(
                 self.add_numeric(left),

@@ -6,6 +6,7 @@ mod ctl;
 mod declaration;
 mod duration;
 mod expression;
+mod hanfor;
 mod requirement;
 
 use std::borrow::Cow;
@@ -16,11 +17,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use ctl::CtlReader;
 
-use super::syntax::{Expression, Item, Name, Tree};
+use super::syntax::{Expression, Gap, Item, Name, Tree};
 use super::{Code, Diagnostic, Warnings, limits};
 use crate::spec::{
-    ClockId, Constant, Mention, MentionKind, NameId, Number, Sources, Span, Spec, Symbol, Ticks,
-    WrittenBound,
+    ClockId, Constant, MachinePart, Mention, MentionKind, NameId, Number, RequirementId, Sources,
+    Span, Spec, Symbol, Ticks, WrittenBound,
 };
 
 /// How many names are compared with misspelt ones in all. It takes about a second.
@@ -50,6 +51,7 @@ pub struct Lowered {
     pub symbols: Symbols,
     /// In the order of the sources.
     pub rejections: Vec<Rejection>,
+    pub machine_parts: Vec<(RequirementId, MachinePart)>,
     pub warnings: Warnings,
 }
 
@@ -70,9 +72,12 @@ pub fn lower_items(
         return Err(limit.locate(&sources));
     }
     rejections.sort_by_key(|rejection| rejection.span);
+    lowering.warn_of_unusable_names();
+    lowering.warn_of_departures();
     let Lowering {
         mut spec,
         symbols,
+        machine_parts,
         warnings,
         ..
     } = lowering;
@@ -81,6 +86,7 @@ pub fn lower_items(
         spec,
         symbols,
         rejections,
+        machine_parts,
         warnings,
     })
 }
@@ -93,6 +99,9 @@ struct Lowering<'a> {
     /// It has no sources until the end, since those are borrowed.
     spec: Spec,
     symbols: Symbols,
+    /// The names that are [`Symbol::Broken`] for want of something, though no error has said so.
+    unusable: IndexMap<NameId, Gap, FxBuildHasher>,
+    machine_parts: Vec<(RequirementId, MachinePart)>,
     assumed_duration: Option<Number>,
     /// The least number of ticks per unit that makes all durations so far whole.
     finest: Ticks,
@@ -115,6 +124,7 @@ struct Current<'a> {
     omitted: usize,
     constants: IndexMap<NameId, Arc<Constant>, FxBuildHasher>,
     bounds: Vec<WrittenBound>,
+    machine_part: Option<MachinePart>,
     /// In the guards of an automaton, its clocks.
     clocks: Option<FxHashMap<Cow<'a, str>, ClockId>>,
 }
@@ -141,6 +151,8 @@ impl<'a> Lowering<'a> {
             tree,
             spec,
             symbols,
+            unusable: IndexMap::default(),
+            machine_parts: Vec::new(),
             assumed_duration: None,
             finest: 1,
             parts: 0,

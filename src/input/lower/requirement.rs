@@ -11,7 +11,7 @@ use crate::spec::BoundKind::{
     self, ActionMax, ActionMin, DelayMax, DelayMin, FirstDuration, SecondDuration, TriggerMax,
     TriggerMin,
 };
-use crate::spec::{Body, DurationSlot, Phase, Requirement, Sentence, Slot, Span, Sup};
+use crate::spec::{Body, DurationSlot, MachinePart, Phase, Requirement, Sentence, Slot, Span, Sup};
 
 /// The ids so far, each with the place where it was first used.
 type Ids = FxHashMap<String, Span>;
@@ -28,9 +28,12 @@ impl Lowering<'_> {
         if self.finest == 1 {
             return rejections;
         }
+
         drop(rejections);
         self.spec.ticks_per_unit = self.finest;
         self.spec.requirements.clear();
+        self.spec.scenarios.clear();
+        self.machine_parts.clear();
         self.spec.names.mentions.rewind(mentions);
         self.parts = parts;
         self.warnings = Warnings::default();
@@ -41,24 +44,36 @@ impl Lowering<'_> {
         self.errors_left = ERRORS_KEPT;
         let mut ids = Ids::default();
         let mut rejections = Vec::new();
+        let mut scenarios = Vec::new();
         for item in items {
-            if let Item::Requirement(syntax) = item
-                && self.exceeded.is_none()
-            {
-                match self.lower_requirement(syntax, &mut ids) {
-                    Ok(requirement) => _ = self.spec.requirements.push(requirement),
-                    Err(rejection) => rejections.push(rejection),
-                }
+            match item {
+                Item::Requirement(syntax) if self.exceeded.is_none() => match &syntax.body {
+                    Ok(BodySyntax::Scenario(scenario)) => scenarios.push((syntax, scenario)),
+                    _ => rejections.extend(self.add_requirement(syntax, &mut ids).err()),
+                },
+                _ => {}
+            }
+        }
+        for (syntax, scenario) in scenarios {
+            let name = syntax
+                .id
+                .as_ref()
+                .map_or_else(|| self.invent_id(syntax.span, &ids), |id| id.text.clone());
+            let lowered = self.lower_scenario(name.clone(), syntax.span, scenario, ids.keys());
+            let found = std::mem::take(&mut self.current);
+            match lowered {
+                Some(lowered) => self.spec.scenarios.push(lowered),
+                None => rejections.push(found.reject(Some(name), syntax.span)),
             }
         }
         rejections
     }
 
-    fn lower_requirement(
+    fn add_requirement(
         &mut self,
         syntax: &RequirementSyntax,
         ids: &mut Ids,
-    ) -> Result<Requirement, Rejection> {
+    ) -> Result<(), Rejection> {
         let (name, name_span) = match &syntax.id {
             Some(id) => (id.text.clone(), id.span),
             None => (self.invent_id(syntax.span, ids), syntax.span),
@@ -82,14 +97,22 @@ impl Lowering<'_> {
         };
         found.bounds.sort_by_key(|bound| bound.span);
         found.bounds.shrink_to_fit();
-        Ok(Requirement {
+        let id = self.spec.requirements.push(Requirement {
             name,
             doc: syntax.doc.clone(),
             span: syntax.span,
             body,
             constants: found.constants.into_values().collect(),
             bounds: found.bounds,
-        })
+        });
+        self.machine_parts
+            .extend(found.machine_part.map(|part| (id, part)));
+        if self.machine_parts.len() > limits::TRANSITIONS {
+            self.exceed::<()>(
+                limits::too_many_transitions("sentences about state machines").at(syntax.span),
+            );
+        }
+        Ok(())
     }
 
     /// A requirement with no id is named after its line.
@@ -114,6 +137,18 @@ impl Lowering<'_> {
             BodySyntax::Automaton(automaton) => {
                 Body::Automaton(Box::new(self.lower_automaton(syntax.span, automaton)?))
             }
+            BodySyntax::Countertraces(written) => {
+                Body::Countertraces(Box::new(self.lower_countertraces(written)?))
+            }
+            BodySyntax::InitialLocation(location) => {
+                let location = self.lower_formula(*location, 0)?;
+                self.defer(MachinePart::Initial(location))
+            }
+            BodySyntax::Transition(edge) => {
+                let edge = self.lower_transition(name, syntax.span, edge)?;
+                self.defer(MachinePart::Transition(edge))
+            }
+            BodySyntax::Scenario(_) => unreachable!("scenarios are lowered after the requirements"),
             BodySyntax::Sentence(sentence) => {
                 let sentence = self.lower_sentence(sentence)?;
                 if sentence.forbidden().is_empty() {
@@ -123,6 +158,12 @@ impl Lowering<'_> {
                 Body::Sentence(sentence)
             }
         })
+    }
+
+    /// The body of a part of a state machine, which is filled in once all parts are known.
+    fn defer(&mut self, part: MachinePart) -> Body {
+        self.current.machine_part = Some(part);
+        Body::Countertraces(Box::default())
     }
 
     fn lower_sup(&mut self, sup: &SupSyntax) -> Option<Sup> {
@@ -162,22 +203,18 @@ impl Lowering<'_> {
             lowering.lower_formula(expression, 0)
         });
         let durations = self.lower_each(&syntax.durations, |lowering, &(slot, duration)| {
-            let kind = match slot {
-                DurationSlot::C1 => FirstDuration,
-                DurationSlot::C2 => SecondDuration,
-            };
-            lowering.lower_bound(kind, duration)
+            lowering.lower_bound([FirstDuration, SecondDuration][slot.0], duration)
         });
         let mut sentence = Sentence {
             pattern: syntax.pattern,
             scope: syntax.scope,
-            slots: [None; Slot::COUNT],
-            durations: [0; DurationSlot::COUNT],
+            slots: [None; Slot::NAMES.len()],
+            durations: [0; DurationSlot::NAMES.len()],
         };
         for (&(slot, expression), formula) in syntax.formulas.iter().zip(formulas?) {
-            let earlier = sentence.slots[slot as usize].replace(formula);
+            let earlier = sentence.slots[slot.0].replace(formula);
             if earlier.is_some_and(|earlier| earlier != formula) {
-                let message = format!("this must repeat the sentence's {slot:?}");
+                let message = format!("this must repeat the sentence's {}", slot.name());
                 let help = format!("the pattern is: {}", syntax.pattern.sentence);
                 return self.fail(
                     self.error_in(expression, Code::Syntax, message)
@@ -186,7 +223,7 @@ impl Lowering<'_> {
             }
         }
         for (&(slot, _), ticks) in syntax.durations.iter().zip(durations?) {
-            sentence.durations[slot as usize] = ticks;
+            sentence.durations[slot.0] = ticks;
         }
         Some(sentence)
     }

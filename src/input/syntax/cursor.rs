@@ -7,6 +7,9 @@ use crate::input::{Code, Diagnostic, limits};
 use crate::spec::{SourceId, Span};
 use crate::text::{QUOTED_LENGTH, continues_name, shortened};
 
+/// What Hanfor leaves in the ids that it takes from other tools. Before a colon these are no operators.
+const LABEL_SIGNS: &str = "/@()[]+";
+
 #[derive(Clone)]
 pub struct Cursor<'a> {
     source: SourceId,
@@ -125,6 +128,28 @@ impl<'a> Cursor<'a> {
         self.at_word(word) && self.eat(Kind::Word)
     }
 
+    /// Takes some keywords if they all come next. Commas before and between them do not count.
+    pub fn eat_words(&mut self, words: &str) -> bool {
+        let mut ahead = self.clone();
+        let found = words.split(' ').all(|word| {
+            while ahead.eat_sign(',') {}
+            ahead.eat_word(word)
+        });
+        if found {
+            *self = ahead;
+        }
+        found
+    }
+
+    /// The same, where nothing else may come.
+    pub fn expect_words(&mut self, words: &str) -> Parsed<()> {
+        if self.eat_words(words) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{words}`")))
+        }
+    }
+
     /// Takes a token of this kind, which an error calls `wanted`.
     pub fn expect(&mut self, kind: Kind, wanted: &str) -> Parsed<()> {
         if self.eat(kind) {
@@ -197,13 +222,23 @@ impl<'a> Cursor<'a> {
     /// Takes the id of a requirement if one comes next. Unlike a name, it may start with a digit
     /// and hold hyphens: `4.2-a`.
     pub fn eat_id(&mut self) -> Option<Name> {
+        self.eat_id_with("")
+    }
+
+    /// The same, where it may also hold some `signs`.
+    fn eat_id_with(&mut self, signs: &str) -> Option<Name> {
         if !matches!(self.kind(), Kind::Word | Kind::Number) {
             return self.eat_name();
         }
         let start = self.token.range.start;
-        let belongs =
-            |character| continues_name(character) || is_dash(character) || character == '.';
-        let length = measure_run(&self.text[start..], belongs);
+        let belongs = |character| {
+            continues_name(character)
+                || is_dash(character)
+                || character == '.'
+                || signs.contains(character)
+        };
+        let run = &self.text[start..][..measure_run(&self.text[start..], belongs)];
+        let length = run.find("//").unwrap_or(run.len());
         let end = self.token.range.end.max(start + length);
         self.resume_at(end);
         Some(Name {
@@ -215,7 +250,7 @@ impl<'a> Cursor<'a> {
     /// Takes `id:` if that comes next.
     pub fn eat_label(&mut self) -> Option<Id> {
         let mut ahead = self.clone();
-        let name = ahead.eat_id()?;
+        let name = ahead.eat_id_with(LABEL_SIGNS)?;
         if !ahead.eat_sign(':') {
             return None;
         }
@@ -229,7 +264,7 @@ impl<'a> Cursor<'a> {
     /// Whether `id:` comes next.
     pub fn at_label(&self) -> bool {
         let mut ahead = self.clone();
-        ahead.eat_id().is_some() && ahead.kind() == Kind::Sign(':')
+        ahead.eat_id_with(LABEL_SIGNS).is_some() && ahead.kind() == Kind::Sign(':')
     }
 
     /// Whether this token starts a line that has no indentation.

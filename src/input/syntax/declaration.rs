@@ -2,8 +2,8 @@
 
 use super::cursor::Cursor;
 use super::lexer::{Dialect, Kind};
-use super::{Expression, Item, Name, Parsed, Parser, SignalsSyntax, SortSyntax};
-use crate::input::{Code, Diagnostic};
+use super::{Gap, Item, Name, Parsed, Parser, SignalsSyntax, SortSyntax};
+
 use crate::spec::{Direction, NumberKind, SourceId};
 
 /// What the first word of a declaration says.
@@ -62,6 +62,12 @@ impl Parser<'_> {
         if let Some(Keyword::Signal(direction)) = keyword {
             *names = self.cursor.parse_names("a name")?;
             self.expect_is(':')?;
+            for (word, gap) in [("unknown", Gap::Type), ("event", Gap::Duration)] {
+                if self.cursor.eat_word(word) {
+                    self.end_item()?;
+                    return Ok(Item::Unusable(std::mem::take(names), gap));
+                }
+            }
             let sort = self.parse_sort()?;
             self.end_item()?;
             let names = std::mem::take(names);
@@ -74,7 +80,11 @@ impl Parser<'_> {
         let name = self.cursor.parse_name("a name")?;
         *names = Box::new([name]);
         self.expect_is('=')?;
-        let value = self.parse_value(name)?;
+        if self.cursor.at_next_item() || self.cursor.eat_word("none") {
+            self.end_item()?;
+            return Ok(Item::Unusable(std::mem::take(names), Gap::Value));
+        }
+        let value = self.parse_expression()?;
         self.end_item()?;
         Ok(Item::Constant(name, value))
     }
@@ -85,17 +95,6 @@ impl Parser<'_> {
             return Ok(());
         }
         Err(self.cursor.unexpected(&format!("`{sign}` or `is`")))
-    }
-
-    /// The value of a constant. Hanfor exports `None` for one that has none.
-    fn parse_value(&mut self, constant: Name) -> Parsed<Expression> {
-        if self.cursor.at_word("none") || self.cursor.at_next_item() {
-            let name = constant.read(self.cursor.source_text());
-            let message = format!("the constant `{name}` has no value");
-            let error = Diagnostic::error(Code::BadDeclaration, message).at(constant.span);
-            return Err(error.advise("give it a number, or declare it as a signal"));
-        }
-        self.parse_expression()
     }
 
     fn parse_sort(&mut self) -> Parsed<SortSyntax> {
@@ -115,14 +114,7 @@ impl Parser<'_> {
             cursor.expect_sign('}')?;
             return Ok(SortSyntax::Enum(names));
         }
-        let error = if cursor.at_word("unknown") {
-            let message = "the type of this signal is `unknown`";
-            Diagnostic::error(Code::BadDeclaration, message).at(cursor.span())
-        } else {
-            cursor.unexpected("a type")
-        };
-        Err(error
-            .advise("the types are `bool`, `int`, `real`, `int [low, high]`, `real [low, high]` and `enum { a, b }`"))
+        Err(cursor.unexpected("a type").advise("the types are `bool`, `int`, `real`, `int [low, high]`, `real [low, high]` and `enum { a, b }`"))
     }
 
     /// The optional `[low, high]` after `int`.

@@ -48,16 +48,24 @@ impl Parser<'_> {
         Ok(self.add_operation(&[left, right], Form::Iff))
     }
 
-    /// `==>`, which groups to the right. CTL has no SUPs, and so may write it `->`.
+    /// `==>`, which groups to the right, or its converse. CTL has no SUPs, and so may write it `->`.
     fn parse_implication(&mut self, logic: Logic) -> Parsed<Expression> {
         let left =
             self.parse_junction(Kind::Or, Form::Or, |parser| parser.parse_conjunction(logic))?;
-        match (self.cursor.kind(), logic) {
-            (Kind::Implies, _) | (Kind::Arrow, Logic::Temporal) => self.cursor.advance(),
+        let arrow = self.cursor.kind();
+        match (arrow, logic) {
+            (Kind::Implies | Kind::ImpliedBy, _) | (Kind::Arrow, Logic::Temporal) => {
+                self.cursor.advance()
+            }
             _ => return Ok(left),
         }
         let right = self.nested(|parser| parser.parse_implication(logic))?;
-        Ok(self.add_operation(&[left, right], Form::Implies))
+        let sides = self.tree.add_list(&if arrow == Kind::ImpliedBy {
+            [right, left]
+        } else {
+            [left, right]
+        });
+        Ok(self.add_since(self.tree.span(left), Form::Implies(sides)))
     }
 
     fn parse_conjunction(&mut self, logic: Logic) -> Parsed<Expression> {
@@ -98,7 +106,7 @@ impl Parser<'_> {
         Ok(self.add_operation(&[left, right], |sides| Form::Compare(relation, sides)))
     }
 
-    fn parse_sum(&mut self, logic: Logic) -> Parsed<Expression> {
+    pub(super) fn parse_sum(&mut self, logic: Logic) -> Parsed<Expression> {
         self.parse_chain(additive_operator, |parser| parser.parse_product(logic))
     }
 
@@ -165,6 +173,9 @@ impl Parser<'_> {
             "abs" => Function::Abs,
             "min" => Function::Min,
             "max" => Function::Max,
+            "old" if self.cursor.ahead().kind() == Kind::Sign('(') => {
+                return Err(self.cursor.refuse_old());
+            }
             _ => return self.parse_atom("an expression"),
         };
         if self.cursor.ahead().kind() != Kind::Sign('(') {

@@ -10,6 +10,20 @@ use crate::spec::{PATTERNS, Pattern, Span, Word};
 /// What stands for a blank when sentences are compared.
 const BLANK: &str = "_";
 
+/// The wordings that only ReqKit has, each with the SUP that it translates it to.
+#[rustfmt::skip]
+const REQKIT_SENTENCES: [(&str, &str); 7] = [
+    ("if _ holds then _ holds", "R -> S"),
+    ("if _ holds then _ holds afterwards", "R -> (true, true, S) [1, inf]"),
+    ("if _ holds then _ holds afterwards for at least _", "R -> (true, S, S) [c, c]"),
+    ("if _ holds then _ holds for less than _", "R -> (true, S, !S) [0, c - 1]"),
+    ("if _ holds for at least _ then _ holds for at least _", "R [c1, c1] -> S [c2, c2]"),
+    ("if _ holds for at least _ then _ holds for less than _",
+        "R [c1, c1] -> (true, true, !S) [0, c2]"),
+    ("it is never the case that if _ holds then _ holds", "always !(R && S)"),
+    
+];
+
 impl Cursor<'_> {
     /// Adds to an `error` at this token what the token would be in other languages.
     pub(super) fn explain_operator(&self, error: Diagnostic, wanted: &str) -> Diagnostic {
@@ -50,6 +64,17 @@ impl Cursor<'_> {
         )
     }
 
+    /// Hanfor's editor accepts `old(x)`, which starts here, but neither it nor Ultimate evaluates it.
+    pub(super) fn refuse_old(&self) -> Diagnostic {
+        Diagnostic::error(
+            Code::Unsupported,
+            "`old` has no meaning in Hanfor or Ultimate",
+        )
+        .at(self.span())
+        .advise("for the value on the tick before, write `prev`")
+        .with_fix(self.span(), "prev")
+    }
+
     /// Explains a line of words, from here on, that no kind of requirement starts with.
     pub(super) fn explain_prose(&self) -> Diagnostic {
         let mut end = self.ahead();
@@ -73,7 +98,8 @@ impl Cursor<'_> {
 
     /// Improves on the `error` of a sentence whose pattern starts here.
     pub(super) fn explain_sentence(&self, error: Diagnostic) -> Diagnostic {
-        if self.list_words().iter().any(|word| word == "toggles") {
+        let words = self.list_words();
+        if words.iter().any(|word| word == "toggles") {
             let message =
                 "the \"toggles\" patterns are not supported: Hanfor withdrew them as ill-defined";
             return Diagnostic::error(Code::Unsupported, message)
@@ -82,10 +108,34 @@ impl Cursor<'_> {
                     "say what must hold instead, for instance with `once R becomes satisfied, …`",
                 );
         }
+        let wording = words.join(" ");
+        let pattern = wording
+            .strip_prefix("it is always the case that ")
+            .unwrap_or(&wording);
+        if let Some((_, sup)) = REQKIT_SENTENCES.iter().find(|(own, _)| *own == pattern) {
+            let message = "this sentence is ReqKit's, and has no meaning in Hanfor's language, which reqsat reads";
+            return Diagnostic::error(Code::Unsupported, message)
+                .at(error.span().unwrap_or(self.span()))
+                .advise(format!(
+                    "ReqKit gives it, under `Globally`, the meaning of `{sup}`"
+                ));
+        }
         if error.help.is_some() {
             return error;
         }
-        error.with_help(self.suggest_pattern())
+        if !words.iter().any(|word| word == "holds") || self.quotes_a_condition() {
+            return error.with_help(self.suggest_pattern());
+        }
+        error.advise("put each condition in double quotes, as in `if \"a\" holds`")
+    }
+
+    /// Whether a quote comes before the first `holds`, or before the next item.
+    fn quotes_a_condition(&self) -> bool {
+        let mut cursor = self.clone();
+        while cursor.kind() != Kind::Quote && !cursor.at_word("holds") && !cursor.at_next_item() {
+            cursor.advance();
+        }
+        cursor.kind() == Kind::Quote
     }
 
     /// The words from here to the next item, in lower case, with [`BLANK`] for each blank.
@@ -102,6 +152,8 @@ impl Cursor<'_> {
             match cursor.kind() {
                 _ if is_quoted => {}
                 Kind::Quote | Kind::Number => words.push(BLANK.to_owned()),
+                // A constant as a duration is a blank too.
+                Kind::Word if cursor.ahead().at_word("time") => words.push(BLANK.to_owned()),
                 Kind::Word if !is_unit => words.push(cursor.text().to_lowercase()),
                 _ => {}
             }

@@ -2,14 +2,29 @@
 
 use super::{Expression, Name, Parsed};
 use crate::input::Diagnostic;
-use crate::spec::{Direction, DurationSlot, NumberKind, Pattern, Scope, Slot, Span};
+use crate::spec::{
+    Bound, Direction, DurationSlot, Expectation, NumberKind, Pattern, Scope, Slot, Span,
+};
 
 pub enum Item {
     Signals(SignalsSyntax),
     Constant(Name, Expression),
     /// A declaration that could not be read, with its names if the reading got past them.
     BadDeclaration(Vec<Name>, Box<Diagnostic>),
+    /// Names whose type or value cannot be used, and why. That is an error only where they are read.
+    Unusable(Box<[Name]>, Gap),
     Requirement(Box<RequirementSyntax>),
+}
+
+/// What a declaration that Hanfor exports may lack.
+#[derive(Clone, Copy)]
+pub enum Gap {
+    /// Its type is `unknown`.
+    Type,
+    /// It is a constant whose value is `None`.
+    Value,
+    /// Its type is `event`, which takes no time.
+    Duration,
 }
 
 impl Item {
@@ -17,7 +32,7 @@ impl Item {
     /// work spent on a file of nonsense.
     pub fn count_requirements(&self) -> usize {
         match self {
-            Item::Signals(_) | Item::Constant(..) => 0,
+            Item::Signals(_) | Item::Constant(..) | Item::Unusable(..) => 0,
             Item::BadDeclaration(names, _) => names.len().max(1),
             Item::Requirement(_) => 1,
         }
@@ -57,6 +72,35 @@ pub enum BodySyntax {
     Sup(SupSyntax),
     Sentence(SentenceSyntax),
     Automaton(AutomatonSyntax),
+    Countertraces(Vec<Vec<IntervalSyntax>>),
+    /// A location in which one of Hanfor's state machines may start.
+    InitialLocation(Expression),
+    Transition(TransitionSyntax),
+    /// It is written like a requirement, but only tests them.
+    Scenario(ScenarioSyntax),
+}
+
+#[derive(Clone, Copy)]
+pub struct IntervalSyntax {
+    /// `None` for `true`.
+    pub condition: Option<Expression>,
+    pub length: Option<(Bound, Duration)>,
+    pub may_be_empty: bool,
+}
+
+pub struct TransitionSyntax {
+    pub source: Expression,
+    pub target: Expression,
+    pub wait: Option<(Bound, Duration)>,
+    pub event: Option<Expression>,
+    pub guard: Option<Expression>,
+}
+
+pub struct ScenarioSyntax {
+    /// `None` for `ALL`.
+    pub target: Option<Id>,
+    pub expectation: Expectation,
+    pub steps: Vec<(Duration, Expression)>,
 }
 
 /// A window that is left out, here or in a phase, is `[0, 0]`.

@@ -19,6 +19,8 @@ pub enum Kind {
     And,
     Or,
     Implies,
+    /// `<==`
+    ImpliedBy,
     Iff,
     Arrow,
     /// `-[`
@@ -45,8 +47,9 @@ pub struct Token {
 }
 
 /// Longer signs come before their prefixes. `-` stands for any dash.
-const SIGNS: [(&str, Kind); 30] = [
+const SIGNS: [(&str, Kind); 31] = [
     ("<==>", Kind::Iff),
+    ("<==", Kind::ImpliedBy),
     ("<=>", Kind::Iff),
     ("<->", Kind::Iff),
     ("==>", Kind::Implies),

@@ -1,6 +1,7 @@
 //! Text to syntax trees. `.rt` files, `.req` files and table cells share one grammar.
 
 mod automaton;
+mod countertrace;
 mod cursor;
 mod declaration;
 mod expression;
@@ -10,8 +11,10 @@ mod lexer;
 mod parser;
 mod reqkit;
 mod requirement;
+mod scenario;
 mod sentence;
 mod temporal;
+mod transition;
 mod tree;
 
 pub use declaration::looks_like_declaration;

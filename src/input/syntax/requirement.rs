@@ -52,7 +52,11 @@ impl Parser<'_> {
 
     fn parse_body(&mut self) -> Parsed<BodySyntax> {
         if self.cursor.at_scope() {
-            self.parse_sentence().map(BodySyntax::Sentence)
+            self.parse_sentence()
+        } else if self.cursor.at_countertrace() {
+            self.parse_countertraces().map(BodySyntax::Countertraces)
+        } else if self.cursor.eat_words("TestScenario for") {
+            self.parse_scenario().map(BodySyntax::Scenario)
         } else if self.cursor.eat_word("always") {
             self.parse_expression().map(BodySyntax::Always)
         } else if self.cursor.eat_word("initially") {

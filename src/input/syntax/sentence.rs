@@ -3,14 +3,18 @@
 use itertools::Itertools;
 
 use super::cursor::Cursor;
+use super::expression::Logic;
 use super::lexer::Kind;
-use super::{Duration, Expression, Parsed, Parser, SentenceSyntax, Unit};
+use super::{BodySyntax, Duration, Expression, Parsed, Parser, SentenceSyntax, Unit};
+use crate::input::{Code, Diagnostic};
 use crate::spec::{PATTERNS, Pattern, Scope, Word};
 
 /// The units of a duration other than `time units`, with their length in microseconds.
-const UNITS: [(&str, u32); 7] = [
+const UNITS: [(&str, u32); 9] = [
     ("us", 1),
     ("usec", 1),
+    ("µsec", 1),
+    ("μsec", 1),
     ("µs", 1),
     ("μs", 1),
     ("ms", 1_000),
@@ -60,6 +64,15 @@ impl Cursor<'_> {
         self.at_word("globally") || opens("before") || opens("after") || opens("between")
     }
 
+    /// Takes the unit of a duration if one comes next.
+    fn eat_unit(&mut self) -> Option<Unit> {
+        if self.eat_words("time units") || self.eat_words("time unit") {
+            return Some(Unit::TimeUnits);
+        }
+        let (_, length) = UNITS.into_iter().find(|(name, _)| self.eat_word(name))?;
+        Some(Unit::Microseconds(length))
+    }
+
     /// Whether a word of a sentence could start with this token.
     fn fits_word(&self, word: Word) -> bool {
         match word {
@@ -74,9 +87,22 @@ impl Cursor<'_> {
 }
 
 impl Parser<'_> {
-    /// A scope and a pattern.
-    pub(super) fn parse_sentence(&mut self) -> Parsed<SentenceSyntax> {
+    /// A scope, and a pattern or a part of a state machine.
+    pub(super) fn parse_sentence(&mut self) -> Parsed<BodySyntax> {
+        let scope_span = self.cursor.span();
         let (scope, mut fillings) = self.parse_longest(Scope::ALL.to_vec())?;
+        let refuse_scope = || {
+            let message = "Hanfor gives this pattern a meaning only under `Globally`";
+            Err(Diagnostic::error(Code::Unsupported, message).at(scope_span))
+        };
+        if let Some(part) = self.parse_machine_part()? {
+            return if scope == Scope::Globally {
+                Ok(part)
+            } else {
+                refuse_scope()
+            };
+        }
+
         let start = self.cursor.clone();
         let (pattern, more) = self
             .parse_longest(PATTERNS.iter().collect())
@@ -85,6 +111,10 @@ impl Parser<'_> {
         if cursor.kind() == Kind::Word && !cursor.starts_line() && !cursor.at_item() {
             return Err(start.explain_sentence(cursor.unexpected("the end of the sentence")));
         }
+        if pattern.is_global_only && scope != Scope::Globally {
+            return refuse_scope();
+        }
+
         fillings.formulas.extend(more.formulas);
         fillings.durations.extend(more.durations);
 
@@ -107,7 +137,7 @@ impl Parser<'_> {
                 }
             }
         }
-        Ok(sentence)
+        Ok(BodySyntax::Sentence(sentence))
     }
 
     /// Takes the longest of the `choices` that the text follows.
@@ -159,7 +189,7 @@ impl Parser<'_> {
     }
 
     /// An expression in double quotes, from the opening one on.
-    fn parse_quoted(&mut self) -> Parsed<Expression> {
+    pub(super) fn parse_quoted(&mut self) -> Parsed<Expression> {
         self.cursor.advance();
         let expression = self.parse_expression()?;
         self.cursor
@@ -167,29 +197,29 @@ impl Parser<'_> {
         Ok(expression)
     }
 
-    /// An amount, quoted or not, and its unit.
+    /// An amount and its unit.
     fn parse_duration(&mut self) -> Parsed<Duration> {
-        let amount = if self.cursor.kind() == Kind::Quote {
-            self.parse_quoted()?
+        let amount = self.parse_amount()?;
+        match self.cursor.eat_unit() {
+            Some(unit) => Ok(Duration { amount, unit }),
+            None => Err(self.cursor.unexpected("`time units`, `us`, `ms` or `sec`")),
+        }
+    }
+
+    /// An amount, which is in time units unless it has another unit.
+    pub(super) fn parse_length(&mut self) -> Parsed<Duration> {
+        let amount = self.parse_amount()?;
+        let unit = self.cursor.eat_unit().unwrap_or(Unit::TimeUnits);
+        Ok(Duration { amount, unit })
+    }
+
+    /// A term, quoted or not.
+    fn parse_amount(&mut self) -> Parsed<Expression> {
+        if self.cursor.kind() == Kind::Quote {
+            self.parse_quoted()
         } else {
-            self.parse_expression()?
-        };
-        let cursor = &mut self.cursor;
-        if cursor.eat_word("time") && (cursor.eat_word("units") || cursor.eat_word("unit")) {
-            return Ok(Duration {
-                amount,
-                unit: Unit::TimeUnits,
-            });
+            self.parse_sum(Logic::Plain)
         }
-        for (name, length) in UNITS {
-            if cursor.eat_word(name) {
-                return Ok(Duration {
-                    amount,
-                    unit: Unit::Microseconds(length),
-                });
-            }
-        }
-        Err(cursor.unexpected("`time units`, `us`, `ms` or `sec`"))
     }
 }
 

@@ -71,6 +71,17 @@ pub fn word_title(details: &Details) -> String {
             format!("the success of {ids} is certain before it is reached")
         }
         Details::Vacuous { requirement, .. } => format!("`{}` is vacuous", requirement.id()),
+        Details::Untriggered { requirement, .. } => {
+            format!("`{}` is never triggered", requirement.id())
+        }
+        Details::BlockedScenario { scenario, .. } => format!(
+            "the scenario `{}` fails: it has to hold, but cannot",
+            scenario.id()
+        ),
+        Details::AllowedScenario { scenario } => format!(
+            "the scenario `{}` fails: it is forbidden, but can hold",
+            scenario.id()
+        ),
         Details::Redundant { requirement, .. } => format!("`{}` is redundant", requirement.id()),
         Details::Violation {
             requirement, tick, ..
@@ -102,6 +113,18 @@ pub fn tell_story(finding: &Finding) -> Vec<Line> {
         Details::Vacuous {
             causes, unreached, ..
         } => tell_vacuity(&mut story, causes, unreached),
+        Details::Untriggered { causes, .. } => {
+            tell_prevention(&mut story, "meet its whole premise", causes)
+        }
+        Details::BlockedScenario { step, causes, .. } => story.add_paragraph(match causes[..] {
+            [] => format!("No values meet the condition of step {step}."),
+            _ => format!(
+                "No run can get through step {step} without violating {}.",
+                list_alternatives(causes)
+            ),
+        }),
+        Details::AllowedScenario { .. } => story
+            .add_paragraph("Some run follows all its steps, and violates nothing that it tests."),
         Details::Redundant {
             causes,
             also_redundant,
@@ -145,6 +168,20 @@ fn tell_vacuity(story: &mut Story, causes: &[RequirementRef], unreached: &[Strin
         let locations = unreached.iter().map(|name| format!("location `{name}`"));
         format!("reach its {}", listed(locations))
     };
+    tell_prevention(story, &goal, causes);
+}
+
+/// One id, or "one of" several.
+fn list_alternatives(requirements: &[RequirementRef]) -> String {
+    let choice = if requirements.len() > 1 {
+        "one of "
+    } else {
+        ""
+    };
+    format!("{choice}{}", list_ids(requirements))
+}
+
+fn tell_prevention(story: &mut Story, goal: &str, causes: &[RequirementRef]) {
     let obstacle = if causes.is_empty() {
         "it, whatever the other requirements say".to_owned()
     } else {
@@ -154,11 +191,12 @@ fn tell_vacuity(story: &mut Story, causes: &[RequirementRef], unreached: &[Strin
 }
 
 fn tell_redundancy(story: &mut Story, causes: &[RequirementRef], also: &[RequirementRef]) {
-    let ids = list_ids(causes);
-    story.add_paragraph(match causes.len() {
-        0 => "No run can violate it, whatever the other requirements say.".to_owned(),
-        1 => format!("Any run that violates it also violates {ids}."),
-        _ => format!("Any run that violates it also violates one of {ids}."),
+    story.add_paragraph(match causes {
+        [] => "No run can violate it, whatever the other requirements say.".to_owned(),
+        _ => format!(
+            "Any run that violates it also violates {}.",
+            list_alternatives(causes)
+        ),
     });
     if !also.is_empty() {
         let ids = list_ids(also);

@@ -11,7 +11,7 @@ use crate::input::syntax::{
 };
 use crate::input::{Code, Diagnostic, limits};
 use crate::spec::{Number, NumberKind, Relation, SourceId, Span};
-use crate::text::nearest;
+use crate::text::{counted, listed_names, nearest};
 
 /// The most nodes of a value with its variables written out, at four bytes of text each. Without
 /// it, 40 lines of `x = And(x, x)` would take for ever to lower.
@@ -19,6 +19,9 @@ const LARGEST_VALUE: u64 = limits::BYTES / 4;
 
 /// How many variables are compared with a misspelt one, so that errors stay cheap in a huge file.
 const SPELLINGS_COMPARED: usize = 10_000;
+
+/// Those of z3 that make a formula of others.
+const FUNCTIONS: [&str; 6] = ["And", "Or", "Not", "If", "Implies", "Xor"];
 
 /// A Python value. A list is a [`Form::Tuple`].
 #[derive(Clone, Copy)]
@@ -59,6 +62,17 @@ impl Operands {
         self.expressions.push(value.expression);
         self.depth = self.depth.max(value.depth);
         self.size += u64::from(value.size);
+    }
+}
+
+impl Cursor<'_> {
+    /// Whether `if __name__ == "__main__":` starts here. ReqKit imports a file, so that block never runs.
+    fn at_main_guard(&self) -> bool {
+        let mut ahead = self.clone();
+        let opens = ahead.eat_word("if")
+            && ahead.eat_word("__name__")
+            && ahead.eat(Kind::Relation(Relation::Equal));
+        opens && strip_quotes(ahead.text()) == "__main__" && ahead.ahead().kind() == Kind::Sign(':')
     }
 }
 
@@ -111,14 +125,14 @@ impl<'a> Reader<'a> {
 
     /// Whether an assignment or a call starts here that is not the rest of an earlier one.
     fn at_statement(&self) -> bool {
-        let is_operand = ["And", "Or", "Not"].contains(&self.cursor.text());
+        let is_operand = FUNCTIONS.contains(&self.cursor.text());
         self.cursor.at_margin()
             && self.cursor.kind() == Kind::Word
             && !is_operand
             && matches!(self.cursor.ahead().kind(), Kind::Sign('=' | '('))
     }
 
-    /// An assignment, or a docstring or an import, which are passed over.
+    /// An assignment. Docstrings, imports and the block for `__main__` are passed over.
     fn parse_statement(&mut self) -> Parsed<()> {
         const HELP: &str = "ReqKit files are read, not run: only assignments are understood";
         let cursor = &mut self.cursor;
@@ -131,6 +145,14 @@ impl<'a> Reader<'a> {
             }
             return Ok(());
         }
+        if cursor.at_main_guard() {
+            cursor.advance();
+            while cursor.kind() != Kind::End && !cursor.at_margin() {
+                cursor.advance();
+            }
+            return Ok(());
+        }
+
         let name = cursor.text();
         cursor
             .expect(Kind::Word, "an assignment")
@@ -279,27 +301,59 @@ impl<'a> Reader<'a> {
         ))
     }
 
-    /// `And(…)`, `Or(…)` or `Not(…)`, from the parenthesis on.
+    /// One of the [`FUNCTIONS`], from the parenthesis on.
     fn parse_call(&mut self, start: Span, function: &str) -> Parsed<Value> {
-        if !["And", "Or", "Not"].contains(&function) {
+        if !FUNCTIONS.contains(&function) {
             return Err(Diagnostic::error(
                 Code::Unsupported,
                 format!("`{function}` is not supported"),
             )
             .at(start)
-            .advise("the functions are `Bool`, `And`, `Or` and `Not`"));
+            .advise(format!(
+                "the functions are `Bool`, {}",
+                listed_names(FUNCTIONS)
+            )));
         }
-        let arguments = self.parse_sequence(')')?;
+        let mut arguments = self.parse_sequence(')')?;
+        let span = self.cursor.since(start);
         let form = match (function, &arguments.expressions[..]) {
             ("And", operands) => Form::And(self.spread_list(operands)),
             ("Or", operands) => Form::Or(self.spread_list(operands)),
-            (_, &[operand]) => Form::Not(operand),
+            ("Not", &[operand]) => Form::Not(operand),
+            ("Implies", sides @ [_, _]) => Form::Implies(self.tree.add_list(sides)),
+            ("Xor", sides @ [_, _]) => Form::Compare(Relation::Unequal, self.tree.add_list(sides)),
+            ("If", &[condition, then, otherwise]) => {
+                // The condition is written out twice, two levels down.
+                (arguments.depth, arguments.size) = (arguments.depth + 2, 2 * arguments.size);
+                self.spell_out_choice(span, [condition, then, otherwise])
+            }
             _ => {
-                let span = self.cursor.since(start);
-                return Err(syntax_error(span, "this takes exactly one argument"));
+                let count = match function {
+                    "Not" => 1,
+                    "If" => 3,
+                    _ => 2,
+                };
+                return Err(syntax_error(
+                    span,
+                    format!("this takes exactly {}", counted(count, "argument")),
+                ));
             }
         };
         self.add_compound(start, &arguments, form)
+    }
+
+    /// `If(condition, then, otherwise)` between formulas, as a disjunction.
+    fn spell_out_choice(
+        &mut self,
+        span: Span,
+        [condition, then, otherwise]: [Expression; 3],
+    ) -> Form {
+        let negation = self.tree.add(span, Form::Not(condition));
+        let cases = [[condition, then], [negation, otherwise]].map(|case| {
+            let list = self.tree.add_list(&case);
+            self.tree.add(span, Form::And(list))
+        });
+        Form::Or(self.tree.add_list(&cases))
     }
 
     /// The operands of `And` or `Or`, where `And([a, b])` is `And(a, b)`.
