@@ -33,6 +33,8 @@ pub struct Options {
     pub engine: Engine,
     /// Which outcome must be anticipated.
     pub outcome: Outcome,
+    /// What a certificate must be about to be verified. Unset, either outcome will do.
+    pub certified_outcome: Option<Outcome>,
     /// The paper's α. Unset, it is a ReqKit file's `ALPHA`, or 40.
     pub alpha: Option<u64>,
     /// The paper's β. Unset, it is a ReqKit file's `BETA`, or 10.

@@ -5,7 +5,7 @@ use super::{Options, Requirements, recompile};
 use crate::analysis::replay::{Violation, summarise};
 use crate::analysis::{Analysis, Undecided};
 use crate::circuit::Encoding;
-use crate::input::{Error, Recording};
+use crate::input::{Code, Diagnostic, Error, Recording};
 use crate::model::Model;
 use crate::monitor::{Interpreter, Purpose};
 use crate::report::{Demand, Details, Finding, Report, RequirementRef, Task};
@@ -15,7 +15,8 @@ impl Requirements {
     ///
     /// # Errors
     ///
-    /// If the trace cannot be read, lacks a signal or gives one a value of another type.
+    /// If the trace cannot be read, lacks a signal or gives one a value of another type. Also if it has
+    /// no tick, unless that is a dead end.
     pub fn replay(&self, recording: Recording<'_>, options: &Options) -> Result<Report, Error> {
         let spec = &self.0.spec;
         let context = options.start_context();
@@ -31,7 +32,7 @@ impl Requirements {
         let replayed = summarise(&analysis, &interpreter);
         let ticks = interpreter.ticks();
         let mut report = self.start_report(Task::Replay {
-            trace,
+            trace: trace.clone(),
             ticks,
             exercised: replayed.exercised,
         });
@@ -42,6 +43,10 @@ impl Requirements {
         match replayed.dead_end {
             _ if was_interrupted => report.add_undecided(Undecided::RestOfTrace(ticks)),
             Err(stop) => report.add_undecided(Undecided::EndOfTrace(stop)),
+            Ok(None) if ticks == 0 => {
+                let message = format!("{trace}: it has no ticks, so there is nothing to check");
+                return Err(Diagnostic::error(Code::BadTrace, message).into());
+            }
             Ok(None) => {}
             Ok(Some(conflict)) => {
                 let details = Details::DeadEnd {

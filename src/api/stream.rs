@@ -49,7 +49,7 @@ pub fn stream(
             .stack_size(STACK)
             .spawn_scoped(scope, interpret)
             .map_err(|error| Error::new(format!("no thread can be started: {error}")))?;
-        let read = read_trace(recording, spec, &mut |letter, ticks| {
+        let read = read_trace(recording, spec, interrupt, &mut |letter, ticks| {
             batcher.push(letter, ticks)
         });
         batcher.finish();

@@ -41,6 +41,16 @@ impl Requirements {
             Certificate::Error(_) => Outcome::Error,
             Certificate::Success(_) => Outcome::Success,
         };
+        if options
+            .certified_outcome
+            .is_some_and(|wanted| wanted != outcome)
+        {
+            let fault = match outcome {
+                Outcome::Error => Fault::AboutError,
+                Outcome::Success => Fault::AboutSuccess,
+            };
+            return Ok(self.report_verification(name, outcome, Ok(Some(fault.into()))));
+        }
         // Without arithmetic of its own, a certificate has every number as bits.
         let encoding = arithmetic
             .as_ref()

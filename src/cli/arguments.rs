@@ -5,11 +5,12 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use reqsat::Period;
+use reqsat::{Outcome, Period};
 
 use super::compare::CompareArgs;
 use super::flags::{
-    AlgorithmFlags, ControlFlags, InputFlags, OutputFlags, ReadingFlags, SearchFlags,
+    AlgorithmFlags, ControlFlags, InputFlags, OUTCOMES, OutputFlags, ReadingFlags, SearchFlags,
+    one_of,
 };
 
 /// Help is wrapped here even on a wider terminal, where longer lines would be hard to follow.
@@ -196,6 +197,15 @@ pub struct ReplayArgs {
     /// [default: by the units, or 1]
     #[arg(long, value_name = "N", value_parser = parse_period)]
     pub period: Option<Period>,
+    /// The header of a log's column of time stamps
+    #[arg(long, value_name = "HEADER")]
+    pub time_column: Option<String>,
+    /// Signals whose bits in a dump are in two's complement
+    #[arg(long, value_name = "SIGNAL", value_delimiter = ',')]
+    pub signed: Vec<String>,
+    /// Signals whose bits in a dump have no sign
+    #[arg(long, value_name = "SIGNAL", value_delimiter = ',')]
+    pub unsigned: Vec<String>,
     #[command(flatten)]
     pub common: CommonArgs,
 }
@@ -205,6 +215,9 @@ pub struct VerifyArgs {
     /// The proof that `check --certificate` saved
     #[arg(long, value_name = "FILE")]
     pub certificate: PathBuf,
+    /// Reject a certificate about the other outcome [default: take either]
+    #[arg(long, value_name = "OUTCOME", value_parser = one_of(OUTCOMES))]
+    pub wrt: Option<Outcome>,
     #[command(flatten)]
     pub common: CommonArgs,
 }

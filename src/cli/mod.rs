@@ -9,6 +9,7 @@ mod flags;
 mod input;
 mod interrupt;
 mod manual;
+mod pipe;
 mod progress;
 mod runner;
 mod terminal;

@@ -52,6 +52,10 @@ pub enum Fault {
     FalseLemma,
     /// It rested on an assumed range, and without that the requirements are inconsistent.
     Refuted,
+    /// It is about success, and one about error was asked for.
+    AboutSuccess,
+    /// It is about error, and one about success was asked for.
+    AboutError,
 }
 
 /// A part of a certificate, by its position among those of its kind, counted from 0.
@@ -174,6 +178,8 @@ impl fmt::Display for InvalidProof {
             Fault::LastLetter => "its last letter does not meet all that is left",
             Fault::UnknownNumber => "it names a number that the letter lacks, or cannot set",
             Fault::FalseLemma => "its constraints do not add up to a contradiction",
+            Fault::AboutSuccess => "it is about success, not about error",
+            Fault::AboutError => "it is about error, not about success",
             Fault::Refuted => {
                 "it rested on an assumed range of numbers, and the requirements are inconsistent"
             }

@@ -1,6 +1,7 @@
 //! A trace as a value change dump, in the standard's own types only.
 //!
-//! An enum is its position, and a real is the nearest double. Each stateful requirement of a
+//! An enum is its position, and a real is the nearest double, with a comment if that is not exact.
+//! Each stateful requirement of a
 //! conflict has a wire that is high while it is not idle.
 
 use std::collections::BTreeMap;
@@ -11,7 +12,7 @@ use vcd::IdCode;
 
 use super::{Finding, Number, Role, Segment};
 use crate::analysis::Phase;
-use crate::spec::{Signal, SignalId, Sort, SparseTrace, Ticks, TimeUnit, Value};
+use crate::spec::{self, SignalId, Sort, SparseTrace, Ticks, TimeUnit, Value};
 use crate::text::dump_name;
 
 /// The width of an integer is a multiple of that of Verilog's, which every viewer shows as signed.
@@ -37,8 +38,8 @@ pub fn render(finding: &Finding, trace: &SparseTrace) -> String {
     }
     dump.declare("$scope module signals");
     let segments = Segment::split_trace(spec, trace);
-    for (id, signal) in spec.signals.iter_enumerated() {
-        dump.add_signal(id, signal, &segments);
+    for (id, name) in spec.dump_names().iter_enumerated() {
+        dump.add_signal(id, name, &spec.signals[id].sort, &segments);
     }
     dump.declare("$upscope");
     dump.declare("$scope module requirements");
@@ -73,25 +74,25 @@ impl Dump {
         self.changes.entry(tick).or_default().push(change);
     }
 
-    fn add_signal(&mut self, id: SignalId, signal: &Signal, segments: &[Segment<'_>]) {
+    fn add_signal(&mut self, id: SignalId, name: &str, sort: &Sort, segments: &[Segment<'_>]) {
         let values = segments.iter().map(|it| (it.start(), &it.letter[id]));
         let changes = values
             .dedup_by(|left, right| left.1 == right.1)
             .collect_vec();
         let needed = changes.iter().map(|(_, value)| count_signed_bits(value));
         let bits = needed.max().unwrap_or(1).next_multiple_of(INTEGER_BITS);
-        let kind = match signal.sort {
+        let kind = match sort {
             Sort::Bool => "wire 1".to_owned(),
             Sort::Real | Sort::RealRange(..) => "real 64".to_owned(),
             _ => format!("integer {bits}"),
         };
-        let code = self.declare_variable(&kind, &dump_name(&signal.name));
+        let code = self.declare_variable(&kind, name);
         let mask: BigInt = (BigInt::from(1) << bits) - 1;
         for (tick, value) in changes {
             let number = value.to_number();
-            let change = match signal.sort {
+            let change = match sort {
                 Sort::Bool => format!("{number}{code}"),
-                Sort::Real | Sort::RealRange(..) => format!("r{} {code}", Number(number).to_f64()),
+                Sort::Real | Sort::RealRange(..) => spell_real(number, code),
                 _ => format!("b{:b} {code}", number.numerator() & &mask),
             };
             self.add_change(tick, change);
@@ -113,4 +114,19 @@ impl Dump {
 
 fn count_signed_bits(value: &Value) -> u64 {
     value.to_number().numerator().bits() + 1
+}
+
+fn spell_real(number: spec::Number, code: IdCode) -> String {
+    let double = Number(number.clone())
+        .to_f64()
+        .clamp(f64::MIN, f64::MAX)
+        .to_string();
+    if spec::Number::parse_long(&double).as_ref() == Some(&number) {
+        return format!("r{double} {code}");
+    }
+    format!(
+        "r{double} {code}\n$comment exactly {}/{} $end",
+        number.numerator(),
+        number.denominator()
+    )
 }

@@ -1,7 +1,7 @@
 //! A trace as a CSV log: a column per signal, and one for how many ticks each row lasts.
 
-use crate::spec::{Signal, Spec, Trace, Value};
-use crate::text::is_unsafe;
+use crate::spec::{Signal, Sort, Spec, Trace, Value};
+use crate::text::{is_unsafe, printable};
 
 /// Whether a spreadsheet would take this for a formula.
 fn is_formula(text: &str) -> bool {
@@ -27,19 +27,30 @@ pub fn render(spec: &Spec, trace: &Trace) -> String {
 
 /// A leading apostrophe makes a spreadsheet take the name for text.
 fn write_heading(signal: &Signal) -> String {
-    if is_formula(&signal.name) {
-        format!("'{}", signal.name)
+    let name = printable(&signal.name);
+    if is_formula(&name) {
+        format!("'{name}")
     } else {
-        signal.name.clone()
+        name.into_owned()
     }
 }
 
-/// A Boolean is 0 or 1. The name of an enum gives way to its position where it could do harm.
+/// A Boolean is 0 or 1. The name of an enum gives way to its position where it could do harm, or
+/// would not be read back.
 fn write_cell(signal: &Signal, value: &Value) -> String {
-    let text = value.show(&signal.sort);
-    if matches!(value, Value::Bool(_)) || is_formula(&text) || text.contains(is_unsafe) {
-        value.to_number().to_string()
-    } else {
-        text
+    let mut number = value.to_number().to_string();
+    let name = value.show(&signal.sort);
+    match &signal.sort {
+        Sort::Bool => number,
+        Sort::Enum(names)
+            if is_formula(&name) || name.contains(is_unsafe) || name.trim() != name =>
+        {
+            // Another name may be those digits.
+            while names.contains(&number) {
+                number.insert(0, '0');
+            }
+            number
+        }
+        _ => name,
     }
 }

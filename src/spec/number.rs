@@ -42,7 +42,7 @@ impl Number {
     /// is scaled on each tick gains some on each.
     pub const MAX_TRACE_DIGITS: usize = 2_500;
 
-    /// Reads what [`Number::parse`] does, and any number that reqsat writes in a trace.
+    /// Reads what [`Number::parse`] does, any double, and any number that reqsat writes in a trace.
     pub fn parse_long(text: &str) -> Option<Number> {
         let parse_whole = |part: &str| {
             let digits = part.strip_prefix('-').unwrap_or(part);
@@ -53,10 +53,12 @@ impl Number {
                 .flatten()
                 .map(Number::from)
         };
-        Number::parse(text).or_else(|| {
-            let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-            Some(&parse_whole(above)? / &parse_whole(below).filter(|below| !below.is_zero())?)
-        })
+        Number::parse(text)
+            .or_else(|| Number::parse_decimal(text, Self::MAX_TRACE_DIGITS))
+            .or_else(|| {
+                let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+                Some(&parse_whole(above)? / &parse_whole(below).filter(|below| !below.is_zero())?)
+            })
     }
 
     /// Reads `12`, `-1.5`, `2e-3` or `1/3`.
@@ -65,10 +67,11 @@ impl Number {
             return Some(short);
         }
         match text.split_once('/') {
-            None => Number::parse_decimal(text),
+            None => Number::parse_decimal(text, Self::MAX_DIGITS),
             Some((above, below)) => {
-                let below = Number::parse_decimal(below).filter(|below| *below != Number::ZERO)?;
-                Some(&Number::parse_decimal(above)? / &below)
+                let below = Number::parse_decimal(below, Self::MAX_DIGITS)
+                    .filter(|below| *below != Number::ZERO)?;
+                Some(&Number::parse_decimal(above, Self::MAX_DIGITS)? / &below)
             }
         }
     }
@@ -102,8 +105,9 @@ impl Number {
         })
     }
 
-    /// Reads a number with an optional sign, point and exponent.
-    fn parse_decimal(text: &str) -> Option<Number> {
+    /// Reads a number with an optional sign, point and exponent. `most` limits its digits, and its
+    /// exponent.
+    fn parse_decimal(text: &str, most: usize) -> Option<Number> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let exponent: i32 = exponent.parse().ok()?;
@@ -112,8 +116,8 @@ impl Number {
             .bytes()
             .chain(fraction.bytes())
             .all(|byte| byte.is_ascii_digit())
-            && unsigned.len() + fraction.len() <= Self::MAX_DIGITS
-            && exponent.unsigned_abs() as usize <= Self::MAX_DIGITS;
+            && unsigned.len() + fraction.len() <= most
+            && exponent.unsigned_abs() as usize <= most;
         if !sensible {
             return None;
         }

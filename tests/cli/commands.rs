@@ -384,3 +384,30 @@ fn help_completions_and_the_manual_page_cover_the_commands() {
         );
     }
 }
+
+#[test]
+fn verify_can_insist_on_the_outcome() {
+    let desk = Desk::new();
+    desk.write("set.rt", "signal a: bool\nr: a -[1, 1]-> a");
+    for (own, other) in [("error", "success"), ("success", "error")] {
+        desk.run(&format!(
+            "check set.rt --wrt {own} --certificate proof.json"
+        ))
+        .expect(0);
+        let verify =
+            |flags: &str| desk.run(&format!("verify set.rt --certificate proof.json {flags}"));
+        assert!(
+            verify("")
+                .expect(0)
+                .stdout
+                .contains(&format!("respect to {own}"))
+        );
+        verify(&format!("--wrt {own}")).expect(0);
+        assert!(
+            verify(&format!("--wrt {other}"))
+                .expect(1)
+                .stdout
+                .contains(&format!("about {own}"))
+        );
+    }
+}

@@ -11,6 +11,7 @@ mod manual;
 mod mutation;
 mod numbers;
 mod outputs;
+mod recordings;
 mod released;
 mod replay;
 mod support;

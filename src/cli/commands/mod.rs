@@ -29,6 +29,7 @@ pub fn run_ctl(args: &CtlArgs) -> Result<Exit, Error> {
 /// `reqsat verify`.
 pub fn run_verify(args: &VerifyArgs) -> Result<Exit, Error> {
     let mut runner = Runner::new(&args.common, Some(&args.certificate))?;
+    runner.options.certified_outcome = args.wrt;
     let name = args.certificate.to_string_lossy();
     let certificate = files::read_file(&args.certificate)?;
     let report = runner.run_analysis(|set, options| set.verify(&name, &certificate, options))?;

@@ -1,12 +1,14 @@
 //! `reqsat replay`.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read};
+use std::path::Path;
 
-use reqsat::{Error, Recording, TraceFormat};
+use reqsat::{Error, Options, Recording, TraceFormat};
 
 use crate::cli::arguments::{ReplayArgs, TraceKind};
 use crate::cli::input::STDIN_NAME;
+use crate::cli::pipe::Pipe;
 use crate::cli::runner::Runner;
 use crate::cli::{Exit, files};
 
@@ -14,16 +16,21 @@ use crate::cli::{Exit, files};
 pub fn run_replay(args: &ReplayArgs) -> Result<Exit, Error> {
     let mut runner = Runner::new(&args.common, Some(&args.trace))?;
     let format = choose_trace_format(args)?;
-    let reader = open_trace(args)?;
+    check_standard_input(args)?;
     let name = if files::is_standard_stream(&args.trace) {
         STDIN_NAME.into()
     } else {
         args.trace.to_string_lossy()
     };
-    let mut recording = Recording::new(name, format, reader);
-    recording.finding = args.finding;
-    recording.period = args.period.clone();
-    let report = runner.run_analysis(|set, options| set.replay(recording, options))?;
+    let report = runner.run_analysis(|set, options| {
+        let mut recording = Recording::new(name, format, open_trace(&args.trace, options)?);
+        recording.finding = args.finding;
+        recording.period = args.period.clone();
+        recording.time_column = args.time_column.clone();
+        recording.signed = args.signed.clone();
+        recording.unsigned = args.unsigned.clone();
+        set.replay(recording, options)
+    })?;
     runner.write_report(&report, &[])
 }
 
@@ -48,18 +55,27 @@ fn choose_trace_format(args: &ReplayArgs) -> Result<TraceFormat, Error> {
     }
 }
 
-/// Opens the trace's file, or standard input unless the requirements are there.
-fn open_trace(args: &ReplayArgs) -> Result<Box<dyn Read>, Error> {
-    let path = &args.trace;
-    if !files::is_standard_stream(path) {
-        let file = File::open(path).map_err(|error| files::unreadable(path, error))?;
-        return Ok(Box::new(file));
-    }
+fn check_standard_input(args: &ReplayArgs) -> Result<(), Error> {
     let inputs = args.common.inputs.paths();
-    if inputs.iter().any(|input| files::is_standard_stream(input)) {
+    if files::is_standard_stream(&args.trace)
+        && inputs.iter().any(|input| files::is_standard_stream(input))
+    {
         return Err(Error::new(
             "standard input can hold the requirements or the trace, but not both",
         ));
     }
-    Ok(Box::new(io::stdin()))
+    Ok(())
+}
+
+/// Opens a file, a named pipe or standard input.
+fn open_trace(path: &Path, options: &Options) -> Result<Box<dyn Read>, Error> {
+    if files::is_standard_stream(path) {
+        return Ok(Box::new(Pipe::open(|| Ok(io::stdin()), options)));
+    }
+    let unreadable = |error| files::unreadable(path, error);
+    if fs::metadata(path).map_err(unreadable)?.is_file() {
+        return Ok(Box::new(File::open(path).map_err(unreadable)?));
+    }
+    let path = path.to_owned();
+    Ok(Box::new(Pipe::open(|| File::open(path), options)))
 }

@@ -1,14 +1,17 @@
 //! What the readers of traces share: the current letter, and where it goes.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::{Period, Sink, bad_trace};
+use crate::control::Interrupt;
 use crate::input::normalise::is_dash;
 use crate::input::{Code, Diagnostic, limits};
-use crate::spec::{Letter, SignalId, Sort, Spec, Ticks, Value};
-use crate::text::{QUOTED_LENGTH, listed_names, nearest, shortened};
+use crate::spec::{Letter, Signal, SignalId, Sort, Spec, Ticks, Value};
+use crate::text::{QUOTED_LENGTH, counted, listed, listed_names, nearest, shortened};
 
 /// The longest trace, which leaves room to add and compare clocks in 64 bits.
 const MAX_TICKS: Ticks = 1_000_000_000_000_000_000;
@@ -30,21 +33,90 @@ pub struct Feed<'a> {
     pub letter: Letter,
     /// How many have gone to the sink.
     pub ticks: Ticks,
+    /// The needed signals that have no value at the moment.
+    pub unknown: BTreeSet<SignalId>,
+    /// How many ticks at the start were left out for that reason.
+    left_out: Ticks,
+    /// The signals that were unknown for longest there.
+    late: Vec<SignalId>,
+    /// Each signal that had a value which no tick shows, with the first line on which it did.
+    pulses: IndexMap<SignalId, u64>,
     pub warnings: Vec<Diagnostic>,
     sink: Sink<'a>,
+    interrupt: &'a Interrupt,
 }
 
 impl<'a> Feed<'a> {
     /// A feed at tick 0, with every signal at rest.
-    pub fn new(spec: &'a Spec, sink: Sink<'a>, period: Option<Period>) -> Self {
+    pub fn new(
+        spec: &'a Spec,
+        sink: Sink<'a>,
+        period: Option<Period>,
+        interrupt: &'a Interrupt,
+    ) -> Self {
         Feed {
             spec,
             period,
             letter: spec.resting_letter(),
             ticks: 0,
+            unknown: BTreeSet::new(),
+            left_out: 0,
+            late: Vec::new(),
+            pulses: IndexMap::new(),
             warnings: Vec::new(),
             sink,
+            interrupt,
         }
+    }
+
+    /// How many ticks of the recording have passed.
+    pub fn elapsed(&self) -> Ticks {
+        self.left_out + self.ticks
+    }
+
+    /// Whether the bytes may have been cut off, so that the current letter is not whole.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.is_triggered()
+    }
+
+    pub fn name(&self, signal: SignalId) -> &'a str {
+        &self.spec.signals[signal].name
+    }
+
+    /// Notes that a signal had a value on some line which lasted to the start of no tick.
+    pub fn note_pulse(&mut self, signal: SignalId, line: u64) {
+        self.pulses.entry(signal).or_insert(line);
+    }
+
+    /// Says what of the recording has not reached the sink.
+    pub fn finish(&mut self) -> Result<(), Diagnostic> {
+        let late = listed_names(
+            self.late
+                .iter()
+                .take(SIGNALS_LISTED)
+                .map(|&id| self.name(id)),
+        );
+        if self.left_out > 0 && self.ticks == 0 {
+            return Err(bad_trace(format!(
+                "it gives no value for {late}, on any tick"
+            )));
+        }
+        if self.left_out > 0 {
+            let (ticks, start) = (counted(self.left_out, "tick"), self.left_out);
+            self.warn(format!(
+                "{ticks} at its start, with an unknown value of {late}, went unchecked: \
+                 tick 0 of the report is its tick {start}"
+            ));
+        }
+        if !self.pulses.is_empty() {
+            let describe =
+                |(&signal, line)| format!("`{}` (first on line {line})", self.name(signal));
+            let signals = listed(self.pulses.iter().take(SIGNALS_LISTED).map(describe));
+            self.warn(format!(
+                "no tick starts during some values of {signals}, so those were not seen"
+            ));
+        }
+        Ok(())
     }
 
     pub fn warn(&mut self, message: impl Into<String>) {
@@ -89,35 +161,49 @@ impl<'a> Feed<'a> {
 
     /// Gives a signal of the current letter the value that `text` spells.
     pub fn set_value(&mut self, id: SignalId, text: &str) -> Result<(), Diagnostic> {
-        let signal = &self.spec.signals[id];
-        let sort = &signal.sort;
+        let sort = &self.spec.signals[id].sort;
         let value =
             Value::parse(text, sort).or_else(|| Value::parse(&text.replace(is_dash, "-"), sort));
-        if let Some(value) = value {
-            self.letter[id] = value;
-            return Ok(());
-        }
+        self.letter[id] = value.ok_or_else(|| self.refuse_value(id, text))?;
+        Ok(())
+    }
+
+    /// Says that `text` spells no value of a signal.
+    pub fn refuse_value(&self, id: SignalId, text: &str) -> Diagnostic {
+        let Signal { name, sort, .. } = &self.spec.signals[id];
         let quoted = shortened(text, QUOTED_LENGTH);
-        let name = &signal.name;
         let error = bad_trace(format!(
             "`{quoted}` is not a value of `{name}`, which is {sort}"
         ));
         if *sort == Sort::Bool {
-            Err(error.advise("write 0, 1, true or false"))
+            error.advise("write 0, 1, true or false")
         } else if text.contains(',') {
-            Err(error.advise("write numbers with a decimal point, and no grouping of digits"))
+            error.advise("write numbers with a decimal point, and no grouping of digits")
         } else {
-            Err(error)
+            error
         }
     }
 
-    /// Holds the current letter for some ticks.
+    /// Holds the current letter for some ticks. Those before all signals are known are left out.
     pub fn hold_letter(&mut self, ticks: Ticks) -> Fed {
         if ticks == 0 {
             return Ok(ControlFlow::Continue(()));
         }
-        if ticks > MAX_TICKS - self.ticks {
+        if ticks > MAX_TICKS - self.elapsed() {
             return Err(too_long());
+        }
+        if !self.unknown.is_empty() {
+            self.late = self.unknown.iter().copied().collect();
+            if self.ticks > 0 {
+                let error = self
+                    .describe_missing(&self.late, [])
+                    .prefixed(format_args!("tick {}", self.elapsed()));
+                return Err(
+                    error.advise("`x`, `z` and `U` are no values, and may come only at the start")
+                );
+            }
+            self.left_out += ticks;
+            return Ok(ControlFlow::Continue(()));
         }
         self.ticks += ticks;
         Ok((self.sink)(&self.letter, ticks))

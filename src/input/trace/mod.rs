@@ -16,6 +16,7 @@ pub use period::Period;
 use super::decode::detect_utf16;
 use super::file::unreadable;
 use super::{Code, Diagnostic, Error};
+use crate::control::Interrupt;
 use crate::spec::{Letter, Spec, Ticks};
 use feed::Feed;
 
@@ -61,6 +62,12 @@ pub struct Recording<'a> {
     /// How much of the recording's time makes one tick. Unset, it follows from the units of the
     /// recording and of the requirements if both have one, and is 1 otherwise.
     pub period: Option<Period>,
+    /// The header of a log's column of time stamps, where it is none of the usual ones.
+    pub time_column: Option<String>,
+    /// The signals whose bits in a dump are in two's complement.
+    pub signed: Vec<String>,
+    /// The signals whose bits in a dump have no sign.
+    pub unsigned: Vec<String>,
 }
 
 impl<'a> Recording<'a> {
@@ -72,6 +79,9 @@ impl<'a> Recording<'a> {
             reader: Box::new(reader),
             finding: 1,
             period: None,
+            time_column: None,
+            signed: Vec::new(),
+            unsigned: Vec::new(),
         }
     }
 }
@@ -79,29 +89,57 @@ impl<'a> Recording<'a> {
 /// Takes a letter and the ticks for which it is held, and says whether to go on.
 pub type Sink<'a> = &'a mut dyn FnMut(&Letter, Ticks) -> ControlFlow<()>;
 
-/// Feeds the trace to `sink`, and returns warnings.
+/// Feeds the trace to `sink`, and returns warnings. After an `interrupt` the bytes may end anywhere,
+/// and that is no error.
 pub fn read_trace(
     recording: Recording<'_>,
     spec: &Spec,
+    interrupt: &Interrupt,
     sink: Sink<'_>,
 ) -> Result<Vec<Diagnostic>, Error> {
-    let name = recording.name;
-    let mut text = decode_stream(recording.reader).map_err(|error| error.prefixed(&name))?;
-    let mut feed = Feed::new(spec, sink, recording.period);
-    let read = match recording.format {
-        TraceFormat::Csv => log::read_log(&mut text, &mut feed),
-        TraceFormat::Vcd => dump::read_dump(&mut text, &mut feed),
-        TraceFormat::Json => reported::read_report(&mut text, &mut feed, recording.finding),
-    };
-    read.map_err(|error| error.prefixed(&name))?;
-    if feed.ticks == 0 {
-        feed.warn("it has no ticks");
+    let name = recording.name.clone();
+    let mut feed = Feed::new(spec, sink, recording.period.clone(), interrupt);
+    match feed_recording(recording, &mut feed) {
+        Err(error) if !interrupt.is_triggered() => Err(error.prefixed(&name).into()),
+        _ => Ok(feed
+            .warnings
+            .into_iter()
+            .map(|warning| warning.prefixed(&name))
+            .collect()),
     }
-    Ok(feed
-        .warnings
-        .into_iter()
-        .map(|warning| warning.prefixed(&name))
-        .collect())
+}
+
+fn feed_recording(recording: Recording<'_>, feed: &mut Feed<'_>) -> Result<(), Diagnostic> {
+    let Recording {
+        format,
+        time_column,
+        signed,
+        unsigned,
+        ..
+    } = recording;
+    if time_column.is_some() && format != TraceFormat::Csv {
+        return Err(bad_trace("`--time-column` is for a log, and this is none"));
+    }
+    if signed.len() + unsigned.len() > 0 && format != TraceFormat::Vcd {
+        return Err(bad_trace(
+            "`--signed` and `--unsigned` are for a dump, and this is none",
+        ));
+    }
+    if feed.period.is_some() && format == TraceFormat::Json {
+        feed.warn("a report counts in ticks, so `--period` was not used");
+    }
+
+    let mut text = decode_stream(recording.reader)?;
+    match format {
+        TraceFormat::Csv => log::read_log(&mut text, feed, time_column.as_deref()),
+        TraceFormat::Vcd => dump::read_dump(
+            &mut text,
+            feed,
+            &dump::Signs::new(feed.spec, &signed, &unsigned)?,
+        ),
+        TraceFormat::Json => reported::read_report(&mut text, feed, recording.finding),
+    }?;
+    feed.finish()
 }
 
 /// The bytes as UTF-8. Their start tells whether they are UTF-16 or Windows-1252 instead.

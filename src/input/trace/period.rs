@@ -24,6 +24,13 @@ impl FromStr for Period {
 }
 
 impl Period {
+    pub(super) const ONE: Period = Period(Number::ONE);
+
+    /// A time in ticks, which need not be whole.
+    pub(super) fn measure(&self, time: &Number) -> Number {
+        time / &self.0
+    }
+
     /// The tick at this time, if one starts there.
     pub(super) fn tick_at(&self, time: &Number) -> Option<Ticks> {
         Ticks::try_from((time / &self.0).small()?).ok()
@@ -38,24 +45,32 @@ impl Period {
 /// The length of a unit in seconds.
 pub(super) fn unit_in_seconds(unit: &str) -> Option<Number> {
     Number::parse(match unit {
-        "s" | "sec" | "seconds" => "1",
-        "ms" | "msec" => "0.001",
-        "us" | "usec" | "µs" | "μs" => "0.000001",
-        "ns" | "nsec" => "0.000000001",
+        "h" | "hr" | "hours" => "3600",
+        "min" | "mins" | "minutes" => "60",
+        "s" | "sec" | "secs" | "second" | "seconds" => "1",
+        "ms" | "msec" | "millis" | "milliseconds" => "1e-3",
+        "us" | "usec" | "µs" | "μs" | "µsec" | "μsec" | "micros" | "microseconds" => "1e-6",
+        "ns" | "nsec" | "nanos" | "nanoseconds" => "1e-9",
+        "ps" => "1e-12",
+        "fs" => "1e-15",
         _ => return None,
     })
 }
 
 impl Feed<'_> {
-    /// The period that the user gave. Failing that, it follows from the lengths in seconds of a
-    /// tick and of a `step` of the stamps, and is 1 if either is unknown.
-    pub(super) fn choose_period(&self, step: Option<Number>) -> Period {
-        if let Some(period) = &self.period {
-            return period.clone();
-        }
-        match (self.spec.tick_seconds(), step) {
-            (Some(tick), Some(step)) if step > Number::ZERO => Period(&tick / &step),
-            _ => Period(Number::ONE),
-        }
+    /// The period, if the user gave one or if it follows from the lengths in seconds of a tick and of a
+    /// `step` of the stamps.
+    pub(super) fn find_period(&self, step: Option<&Number>) -> Option<Period> {
+        let by_units = || Some(Period(&self.spec.tick_seconds()? / step?));
+        self.period.clone().or_else(by_units)
+    }
+
+    /// Says that one step of some `stamps` is taken as one tick, for want of anything better.
+    pub(super) fn warn_of_period(&mut self, stamps: &str) {
+        let length = self.spec.tick_length();
+        let length = length.as_deref().unwrap_or("a time unit");
+        self.warn(format!(
+            "{stamps} is taken as one tick, which is {length}; `--period` changes that"
+        ));
     }
 }

@@ -39,7 +39,8 @@ pub fn read_report(
     Ok(())
 }
 
-/// The finding with this number, counted from 1. Anything but a report stands for itself.
+/// The finding with this number, counted from 1, or the example if there are only those. Anything but a
+/// report stands for itself.
 fn choose_finding<'a>(
     json: &'a Json,
     number: usize,
@@ -48,13 +49,17 @@ fn choose_finding<'a>(
     let (Some(Json::Array(findings)), None) = (json.get("findings"), json.get("trace")) else {
         return Ok(json);
     };
-    let count = counted(findings.len(), "finding");
+    let (findings, noun) = match json.get("examples") {
+        Some(Json::Array(examples)) if findings.is_empty() => (examples, "example"),
+        _ => (findings, "finding"),
+    };
+    let count = counted(findings.len(), noun);
     let Some(finding) = number
         .checked_sub(1)
         .and_then(|position| findings.get(position))
     else {
         return Err(bad_trace(format!(
-            "it has {count}, and so no finding {number}"
+            "it has {count}, and so no {noun} {number}"
         )));
     };
     if findings.len() > 1 {

@@ -2,234 +2,306 @@
 //!
 //! Tick `t` has the values at time `t * period`, and the last time stamp ends the trace.
 
-use std::collections::BTreeSet;
-use std::io::{BufRead, Read};
+mod bits;
+mod header;
+mod words;
+
+use std::io::BufRead;
+use std::ops::ControlFlow;
 
 use itertools::Itertools;
-use num_bigint::BigInt;
-use rustc_hash::FxHashMap;
-use vcd::{Command, IdCode, Parser, ScopeItem, Var, VarType};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bad_trace;
+pub use bits::Signs;
+
 use super::feed::{Fed, Feed, too_long};
+use super::{Period, bad_trace};
 use crate::input::Diagnostic;
-use crate::input::normalise::normalise;
-use crate::spec::{Number, SignalId, Sort, Ticks};
-use crate::text::{dump_name, listed_names};
-
-/// The most bits of a vector that are read. No value of a signal is nearly as wide, and reading
-/// takes time quadratic in the width.
-const WIDEST: usize = 4096;
-
-/// A variable of the dump.
-struct Declared<'a> {
-    /// Its scopes and its name, with dots between them.
-    path: String,
-    variable: &'a Var,
-}
-
-/// For each code of the dump, the signals that it gives values to, and the variable of each.
-type Bindings<'a> = FxHashMap<IdCode, Vec<(SignalId, &'a Var)>>;
+use crate::spec::{Number, SignalId, Sort, Ticks, Value};
+use crate::text::dump_name;
+use bits::{Decoded, Sign};
+use header::{Header, Kind, Variable};
+use words::Words;
 
 /// The new value of a variable.
-enum Change {
-    Bits(Vec<vcd::Value>),
-    /// A real or a string.
-    Text(String),
+#[derive(Clone, Copy)]
+enum Change<'a> {
+    Bits(&'a [u8]),
+    Real(&'a [u8]),
+    String(&'a [u8]),
+}
+
+/// A value that no tick has had yet.
+struct Unseen {
+    time: Number,
+    line: u64,
+}
+
+/// How far the reading has got.
+struct Dump<'a, 'f> {
+    feed: &'a mut Feed<'f>,
+    signs: &'a Signs,
+    period: Period,
+    time: Number,
+    /// Some needed variable is given a value at that time.
+    has_changes: bool,
+    /// It is within `$dumpvars` or the like, which restates values and has no events.
+    is_restating: bool,
+    unseen: FxHashMap<SignalId, Unseen>,
+    /// The events since the start of the last tick.
+    events: Vec<SignalId>,
+    /// The signals whose sign has been guessed.
+    guessed: FxHashSet<SignalId>,
 }
 
 /// Feeds a whole dump.
-pub fn read_dump(text: &mut dyn BufRead, feed: &mut Feed<'_>) -> Result<(), Diagnostic> {
-    // The parser takes a word to be complete only once it has seen the space after it.
-    let mut parser = Parser::new(text.chain(&b"\n"[..]));
-    let header = parser.parse_header().map_err(malformed)?;
-    let bindings = bind_signals(&list_variables(&header.items), feed)?;
-    let step = header
-        .timescale
-        .map(|(count, unit)| &Number::from(i64::from(count)) / &(unit.divisor() as i64).into());
-    let period = feed.choose_period(step);
+pub fn read_dump(
+    text: &mut dyn BufRead,
+    feed: &mut Feed<'_>,
+    signs: &Signs,
+) -> Result<(), Diagnostic> {
+    let mut words = Words::new(text);
+    let header = Header::read(&mut words, feed)?;
+    let mut bindings: FxHashMap<&[u8], Vec<(SignalId, &Variable)>> = FxHashMap::default();
+    for (signal, variable) in header.bind_signals(feed)? {
+        bindings
+            .entry(variable.code.as_bytes())
+            .or_default()
+            .push((signal, variable));
+        if variable.kind != Kind::Event {
+            feed.unknown.insert(signal);
+        }
+    }
+    let mut dump = Dump {
+        period: choose_period(&header, feed),
+        feed,
+        signs,
+        time: Number::ZERO,
+        has_changes: false,
+        is_restating: false,
+        unseen: FxHashMap::default(),
+        events: Vec::new(),
+        guessed: FxHashSet::default(),
+    };
 
-    let mut undefined: BTreeSet<SignalId> = bindings
-        .values()
-        .flatten()
-        .map(|(signal, _)| *signal)
-        .collect();
-    let mut time = 0;
-    let mut changed_at_time = false;
-    while let Some(command) = parser.next() {
-        let line = parser.line();
-        let (code, change) = match command.map_err(malformed)? {
-            Command::Timestamp(next) if next < time => {
-                return Err(bad_trace(format!(
-                    "line {line}: time goes back from {time} to {next}"
-                )));
-            }
-            Command::Timestamp(next) => {
-                let ticks = period
-                    .ticks_before(&time_as_number(next))
-                    .ok_or_else(too_long)?;
-                if hold_if_defined(ticks - feed.ticks, &undefined, feed)?.is_break() {
+    let mut first = Vec::new();
+    let mut bound: &[(SignalId, &Variable)] = &[];
+    while words.advance()? {
+        std::mem::swap(&mut first, &mut words.word);
+        let (kind, rest) = (first[0].to_ascii_lowercase(), &first[1..]);
+        let comment;
+        let change = match kind {
+            b'#' => {
+                let time = Number::parse(&String::from_utf8_lossy(rest));
+                let time = time.ok_or_else(|| words.malformed("a time stamp is a number"))?;
+                if dump.advance_to(time, words.line)?.is_break() {
                     return Ok(());
                 }
-                changed_at_time &= next == time;
-                time = next;
                 continue;
             }
-            Command::ChangeScalar(code, bit) => (code, Change::Bits(vec![bit])),
-            Command::ChangeVector(code, bits) => {
-                (code, Change::Bits(bits.iter().take(WIDEST).collect()))
+            b'$' if rest == b"end" || rest.starts_with(b"dump") => {
+                dump.is_restating = rest != b"end";
+                continue;
             }
-            Command::ChangeReal(code, value) => (code, Change::Text(value.to_string())),
-            Command::ChangeString(code, value) => (code, Change::Text(value)),
-            _ => continue,
+            b'$' => {
+                comment = words.read_section()?;
+                match &comment[..] {
+                    // It is about the real before it.
+                    [word, value] if header.is_own && word == "exactly" => {
+                        Change::Real(value.as_bytes())
+                    }
+                    _ => continue,
+                }
+            }
+            b'b' | b'r' | b's' => {
+                if !words.advance()? {
+                    return Err(words.malformed("it ends within a change"));
+                }
+                bound = bindings.get(&words.word[..]).map_or(&[], Vec::as_slice);
+                match kind {
+                    b'b' => Change::Bits(rest),
+                    b'r' => Change::Real(rest),
+                    _ => Change::String(rest),
+                }
+            }
+            _ if b"01xzuwlh-".contains(&kind) && !rest.is_empty() => {
+                bound = bindings.get(rest).map_or(&[], Vec::as_slice);
+                Change::Bits(&first[..1])
+            }
+            _ => return Err(words.malformed("expected a time stamp or a change")),
         };
-        for &(signal, variable) in bindings.get(&code).map_or(&[][..], Vec::as_slice) {
-            changed_at_time = true;
-            let Some(value) = spell_value(&change, variable, &feed.spec.signals[signal].sort)
-            else {
-                undefined.insert(signal);
-                continue;
+        for &(signal, variable) in bound {
+            dump.apply_change(signal, variable, change, words.line)
+                .map_err(|error| error.prefixed(format_args!("line {}", words.line)))?;
+        }
+    }
+    dump.finish()
+}
+
+/// With a warning where nothing says how long a step of the time stamps is against a tick.
+fn choose_period(header: &Header, feed: &mut Feed<'_>) -> Period {
+    if let Some(period) = feed.find_period(header.step.as_ref()) {
+        return period;
+    }
+    match (&header.step, feed.spec.tick_length()) {
+        _ if header.is_own => {}
+        (Some(_), _) => feed.warn_of_period("one step of its `$timescale`"),
+        (None, Some(_)) => feed.warn_of_period("it has no `$timescale`, so one step"),
+        (None, None) => {}
+    }
+    Period::ONE
+}
+
+impl Dump<'_, '_> {
+    fn advance_to(&mut self, time: Number, line: u64) -> Fed {
+        if time < self.time {
+            return Err(bad_trace(format!(
+                "line {line}: time goes back from {} to {time}",
+                self.time
+            )));
+        }
+        let ticks = self.period.ticks_before(&time).ok_or_else(too_long)? - self.feed.elapsed();
+        self.has_changes &= time == self.time;
+        self.time = time;
+        self.hold_letter(ticks)
+    }
+
+    /// An event lasts for the first of the ticks.
+    fn hold_letter(&mut self, mut ticks: Ticks) -> Fed {
+        if ticks == 0 {
+            return Ok(ControlFlow::Continue(()));
+        }
+        self.unseen.clear();
+        if !self.events.is_empty() {
+            if self.feed.hold_letter(1)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+            ticks -= 1;
+            for signal in self.events.drain(..) {
+                self.feed.set_value(signal, "0")?;
+            }
+        }
+        self.feed.hold_letter(ticks)
+    }
+
+    fn apply_change(
+        &mut self,
+        signal: SignalId,
+        variable: &Variable,
+        change: Change<'_>,
+        line: u64,
+    ) -> Result<(), Diagnostic> {
+        let was_known = !self.feed.unknown.contains(&signal);
+        let before = was_known.then(|| self.feed.letter[signal].clone());
+        match (variable.kind, change) {
+            (Kind::Event, Change::Bits(b"1")) if !self.is_restating => {
+                self.feed.set_value(signal, "1")?;
+                if before.as_ref() != Some(&self.feed.letter[signal]) {
+                    self.events.push(signal);
+                }
+            }
+            (Kind::Event, _) => return Ok(()),
+            _ => self.set_value(signal, variable, change)?,
+        }
+        self.has_changes = true;
+
+        let is_known = !self.feed.unknown.contains(&signal);
+        if before.as_ref() != is_known.then_some(&self.feed.letter[signal])
+            || variable.kind == Kind::Event
+        {
+            let time = self.time.clone();
+            let earlier = self.unseen.insert(signal, Unseen { time, line });
+            // A value that lasts no time at all is only a step of the simulator.
+            if let Some(earlier) = earlier
+                && earlier.time != self.time
+                && was_known
+            {
+                self.feed.note_pulse(signal, earlier.line);
+            }
+        }
+        Ok(())
+    }
+
+    fn set_value(
+        &mut self,
+        signal: SignalId,
+        variable: &Variable,
+        change: Change<'_>,
+    ) -> Result<(), Diagnostic> {
+        let sort = &self.feed.spec.signals[signal].sort;
+        let number = match change {
+            Change::Bits(bits) => match self.signs.decode(bits, signal, variable, sort)? {
+                Decoded::Unknown => None,
+                Decoded::Certain(number) => Some(number),
+                Decoded::Guessed(number, sign) => {
+                    self.warn_of_sign(signal, &number, sign);
+                    Some(number)
+                }
+            },
+            Change::Real(text) if text.eq_ignore_ascii_case(b"nan") => None,
+            Change::Real(text) | Change::String(text) => {
+                self.feed.unknown.remove(&signal);
+                return self
+                    .feed
+                    .set_value(signal, &spell_value(&String::from_utf8_lossy(text), sort));
+            }
+        };
+        let Some(number) = number else {
+            self.feed.unknown.insert(signal);
+            return Ok(());
+        };
+        self.feed.unknown.remove(&signal);
+        // For an enum it is a position, even if some name is those digits.
+        let value = Value::from_number(number.clone(), sort);
+        self.feed.letter[signal] =
+            value.ok_or_else(|| self.feed.refuse_value(signal, &number.to_string()))?;
+        Ok(())
+    }
+
+    fn warn_of_sign(&mut self, signal: SignalId, number: &Number, sign: Sign) {
+        if self.guessed.insert(signal) {
+            let (name, number) = (self.feed.name(signal), number.brief());
+            let reading = if sign == Sign::Signed {
+                "signed"
+            } else {
+                "unsigned"
             };
-            undefined.remove(&signal);
-            feed.set_value(signal, &value)
-                .map_err(|error| error.prefixed(format_args!("line {line}")))?;
+            self.feed.warn(format!(
+                "it does not say whether `{name}` has a sign, and its bits were read as {reading}, \
+                 as in {number}; choose with `--signed {name}` or `--unsigned {name}`"
+            ));
         }
     }
-    // Values that change at the last time stamp still get their tick.
-    if changed_at_time && period.tick_at(&time_as_number(time)).is_some() {
-        let _ = hold_if_defined(1, &undefined, feed)?;
-    }
-    Ok(())
-}
 
-fn malformed(cause: std::io::Error) -> Diagnostic {
-    bad_trace(format!("it is not a value change dump: {cause}"))
-}
-
-fn time_as_number(time: u64) -> Number {
-    match i64::try_from(time) {
-        Ok(small) => small.into(),
-        Err(_) => BigInt::from(time).into(),
-    }
-}
-
-/// Holds the current letter. A signal may be `undefined` only between ticks.
-fn hold_if_defined(ticks: Ticks, undefined: &BTreeSet<SignalId>, feed: &mut Feed<'_>) -> Fed {
-    if ticks > 0 && !undefined.is_empty() {
-        let signals = undefined.iter().copied().collect_vec();
-        return Err(feed
-            .describe_missing(&signals, [])
-            .prefixed(format_args!("tick {}", feed.ticks))
-            .advise("`x` and `z` are no values"));
-    }
-    feed.hold_letter(ticks)
-}
-
-/// The variables under some scopes.
-fn list_variables(items: &[ScopeItem]) -> Vec<Declared<'_>> {
-    let mut found = Vec::new();
-    let mut pending = vec![(String::new(), items)];
-    while let Some((prefix, items)) = pending.pop() {
-        for item in items {
-            match item {
-                ScopeItem::Scope(scope) => {
-                    pending.push((format!("{prefix}{}.", scope.identifier), &scope.items));
-                }
-                ScopeItem::Var(variable) => {
-                    let path = normalise(&format!("{prefix}{}", variable.reference)).text;
-                    found.push(Declared { path, variable });
-                }
-                _ => {}
-            }
+    /// Values that change at the last time stamp still get their tick, if one starts there.
+    fn finish(mut self) -> Result<(), Diagnostic> {
+        if self.feed.is_interrupted() {
+            return Ok(());
         }
-    }
-    found
-}
-
-fn last_segment(path: &str) -> &str {
-    path.rsplit_once('.').map_or(path, |(_, last)| last)
-}
-
-fn ends_with_segments(path: &str, name: &str) -> bool {
-    path.strip_suffix(name)
-        .is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
-}
-
-/// A signal is the variable whose path ends with its name. Of several, it is the nearest the top.
-fn bind_signals<'a>(
-    declared: &[Declared<'a>],
-    feed: &Feed<'_>,
-) -> Result<Bindings<'a>, Diagnostic> {
-    let by_last = declared
-        .iter()
-        .into_group_map_by(|found| last_segment(&found.path));
-    let mut bindings = Bindings::default();
-    let mut missing = Vec::new();
-    for signal in feed.needed_signals() {
-        let name = dump_name(&feed.spec.signals[signal].name);
-        let candidates = by_last
-            .get(last_segment(&name))
-            .map_or(&[][..], Vec::as_slice);
-        let topmost = candidates
-            .iter()
-            .filter(|found| ends_with_segments(&found.path, &name))
-            .min_set_by_key(|found| found.path.matches('.').count());
-        let Some(first) = topmost.first() else {
-            missing.push(signal);
-            continue;
-        };
-        let code = first.variable.code;
-        if topmost.iter().any(|other| other.variable.code != code) {
-            let paths = listed_names(topmost.iter().map(|found| &found.path));
-            return Err(bad_trace(format!("`{name}` could be any of {paths}")));
+        if self.has_changes && self.period.tick_at(&self.time).is_some() {
+            let _ = self.hold_letter(1)?;
         }
-        bindings
-            .entry(code)
-            .or_default()
-            .push((signal, first.variable));
+        let mut unseen = Vec::from_iter(self.unseen.iter().map(|(&signal, it)| (it.line, signal)));
+        unseen.sort_unstable();
+        for (line, signal) in unseen {
+            self.feed.note_pulse(signal, line);
+        }
+        Ok(())
     }
-    if !missing.is_empty() {
-        let offered = declared
-            .iter()
-            .map(|found| found.variable.reference.as_str());
-        return Err(feed.describe_missing(&missing, offered));
-    }
-    Ok(bindings)
 }
 
-/// The new value as a log would have it, unless a bit is `x` or `z`.
-fn spell_value(change: &Change, variable: &Var, sort: &Sort) -> Option<String> {
-    let text = match change {
-        Change::Bits(bits) => decode_bits(bits, variable, sort)?.to_string(),
-        Change::Text(text) => text.clone(),
+/// A real or a string as a log would have it.
+fn spell_value(text: &str, sort: &Sort) -> String {
+    let Sort::Enum(names) = sort else {
+        return text.to_owned();
     };
-    if let Sort::Enum(names) = sort
-        && let Some(name) = names.iter().find(|name| dump_name(name) == text)
-    {
-        return Some(name.clone());
-    }
-    Some(text)
-}
-
-/// The value of some bits, unless one is `x` or `z`. They are in two's complement if the variable
-/// is an `integer`, or if the signal's range has negative values.
-fn decode_bits(bits: &[vcd::Value], variable: &Var, sort: &Sort) -> Option<BigInt> {
-    let mut value = BigInt::ZERO;
-    for bit in bits {
-        value *= 2;
-        match bit {
-            vcd::Value::V0 => {}
-            vcd::Value::V1 => value += 1,
-            vcd::Value::X | vcd::Value::Z => return None,
-        }
-    }
-    let is_signed = variable.var_type == VarType::Integer
-        || sort.limits().is_some_and(|(low, _)| low < Number::ZERO);
-    // A dump leaves out leading zeros, so only a vector of full width shows its sign bit.
-    let has_sign_bit =
-        bits.len() == variable.size as usize && bits.first() == Some(&vcd::Value::V1);
-    if is_signed && has_sign_bit && *sort != Sort::Bool {
-        value -= BigInt::from(1) << bits.len();
-    }
-    Some(value)
+    let exact = names.iter().find(|name| dump_name(name) == text);
+    let name = exact.or_else(|| {
+        names
+            .iter()
+            .filter(|name| name.eq_ignore_ascii_case(text))
+            .exactly_one()
+            .ok()
+    });
+    name.map_or(text, String::as_str).to_owned()
 }
