@@ -83,13 +83,29 @@ impl Assignment {
 
     /// Works out the derived quantities and the atoms.
     pub fn settle(&mut self, quantities: &Quantities) {
-        for var in quantities.vars() {
+        self.settle_some(
+            quantities,
+            quantities.vars(),
+            quantities.atoms().map(|(atom, _)| atom),
+        );
+    }
+
+    /// The same for some `inputs` only. `vars` are all that those are derived from, in order.
+    pub fn settle_some(
+        &mut self,
+        quantities: &Quantities,
+        vars: impl IntoIterator<Item = Var>,
+        inputs: impl IntoIterator<Item = Input>,
+    ) {
+        for var in vars {
             if let Meaning::Derived(definition) = quantities.meaning(var) {
                 self.set_number(var, definition.evaluate(|it| self.number(it).clone()));
             }
         }
-        for (atom, constraint) in quantities.atoms() {
-            self[atom] = constraint.holds(|var| self.number(var).clone());
+        for input in inputs {
+            if let Some(constraint) = quantities.constraint(input) {
+                self[input] = constraint.holds(|var| self.number(var).clone());
+            }
         }
     }
 }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Blamed;
-use crate::circuit::{Assignment, Encoder};
+use crate::circuit::{Assignment, Encoder, Input, Letters};
 use crate::control::Stop;
 use crate::linear::Var;
 use crate::logic::{Aig, Bits, Gates, Lit, signed};
@@ -127,8 +127,17 @@ impl Member {
 pub struct SimulatedLetter {
     pub assignment: Assignment,
     nodes: Vec<bool>,
-    /// The nodes that are kept up to date, if not all of them.
-    cone: Option<Vec<Lit>>,
+    /// What is kept up to date, if not all is.
+    cone: Option<Cone>,
+}
+
+/// The part of the circuit that some conditions read.
+#[derive(Clone)]
+struct Cone {
+    nodes: Vec<Lit>,
+    atoms: Vec<Input>,
+    /// The quantities under the atoms, in order.
+    vars: Vec<Var>,
 }
 
 impl SimulatedLetter {
@@ -149,19 +158,34 @@ impl SimulatedLetter {
             .flat_map(|&id| &model.machines[id].conditions)
             .copied()
             .collect_vec();
-        self.cone = Some(model.letters.graph.cone(&conditions, |_| false));
+        let Letters {
+            graph, quantities, ..
+        } = &model.letters;
+        let nodes = graph.cone(&conditions, |_| false);
+        let inputs = nodes.iter().filter_map(|&node| graph.leaf_at(node));
+        let atoms = inputs
+            .filter(|&input| !model.letters.is_bit(input))
+            .collect_vec();
+        let constraints = atoms.iter().filter_map(|&atom| quantities.constraint(atom));
+        let vars = quantities.with_operands(constraints.flat_map(|it| it.variables()));
+        self.cone = Some(Cone { nodes, atoms, vars });
     }
 
     /// Brings the circuit up to date with the assignment.
     pub fn simulate(&mut self, model: &Model<'_>) {
-        self.assignment.settle(&model.letters.quantities);
-        match &self.cone {
-            Some(cone) => model
-                .letters
-                .graph
-                .refresh(cone, &mut self.nodes, |input| self.assignment[input]),
-            None => model.letters.simulate(&self.assignment, &mut self.nodes),
-        }
+        let letters = &model.letters;
+        let Some(Cone { nodes, atoms, vars }) = &self.cone else {
+            self.assignment.settle(&letters.quantities);
+            return letters.simulate(&self.assignment, &mut self.nodes);
+        };
+        self.assignment.settle_some(
+            &letters.quantities,
+            vars.iter().copied(),
+            atoms.iter().copied(),
+        );
+        letters
+            .graph
+            .refresh(nodes, &mut self.nodes, |input| self.assignment[input]);
     }
 
     /// Whether the letter meets a member's constraint.
