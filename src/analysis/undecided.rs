@@ -45,7 +45,8 @@ pub enum Undecided<Id = RequirementId> {
     },
     /// Whether a certificate is valid.
     Certificate(Stop),
-    /// What a recorded trace does after this many ticks, at which its replay was interrupted.
+    /// What a recorded trace does after this many ticks, at which its replay was interrupted or met
+    /// an unknown value.
     RestOfTrace(Ticks),
     /// Whether a recorded trace ends in a dead end.
     EndOfTrace(Stop),

@@ -24,8 +24,8 @@ impl Requirements {
         let monitors = recompile(spec, Purpose::Exercising)?;
         let trace = recording.name.clone();
         let mut interpreter = Interpreter::new(spec, &monitors, monitors.indices());
-        let warnings = stream(recording, spec, &mut interpreter, &context.interrupt)?;
-        let was_interrupted = context.interrupt.is_triggered();
+        let notes = stream(recording, spec, &mut interpreter, &context.interrupt)?;
+        let is_cut = notes.has_gap || context.interrupt.is_triggered();
 
         let model = Model::new(spec, &monitors, Encoding::Exact);
         let analysis = Analysis::new(&model, &settings, &context, &drop);
@@ -36,12 +36,12 @@ impl Requirements {
             ticks,
             exercised: replayed.exercised,
         });
-        report.warnings.extend(warnings);
+        report.warnings.extend(notes.warnings);
         for violation in &replayed.violations {
             report.findings.push(self.report_violation(violation));
         }
         match replayed.dead_end {
-            _ if was_interrupted => report.add_undecided(Undecided::RestOfTrace(ticks)),
+            _ if is_cut => report.add_undecided(Undecided::RestOfTrace(ticks)),
             Err(stop) => report.add_undecided(Undecided::EndOfTrace(stop)),
             Ok(None) if ticks == 0 => {
                 let message = format!("{trace}: it has no ticks, so there is nothing to check");

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use super::supervise::STACK;
 use crate::control::Interrupt;
-use crate::input::{Diagnostic, Error, Recording, read_trace};
+use crate::input::{Error, Recording, TraceNotes, read_trace};
 use crate::monitor::{BatchInterpreter, Interpreter};
 use crate::spec::{Letter, Spec, Ticks};
 
@@ -19,13 +19,13 @@ const WAITING: usize = 2;
 /// Letters, each with the ticks for which it is held.
 type Batch = Vec<(Letter, Ticks)>;
 
-/// Returns the reader's warnings. An interrupt ends the trace where it is.
+/// An interrupt ends the trace where it is.
 pub fn stream(
     recording: Recording<'_>,
     spec: &Spec,
     interpreter: &mut Interpreter<'_>,
     interrupt: &Interrupt,
-) -> Result<Vec<Diagnostic>, Error> {
+) -> Result<TraceNotes, Error> {
     let (full_sender, full_batches) = sync_channel::<Batch>(WAITING);
     // Besides those that wait, each thread holds one.
     let (spare_sender, spare_batches) = sync_channel(WAITING + 2);

@@ -17,7 +17,7 @@ pub use file::{Input, InputFormat};
 pub use limits::TICKS as MOST_TICKS;
 pub use lower::{CtlReader, Rejection, Symbols};
 pub use syntax::Defaults;
-pub use trace::{Period, Recording, TraceFormat, read_trace};
+pub use trace::{Period, Recording, TraceFormat, TraceNotes, read_trace};
 
 use crate::spec::{MachinePart, RequirementId, Spec};
 use collect::Collector;

@@ -217,7 +217,11 @@ fn unknown_values_and_pulses_are_named() {
         "{warnings}"
     );
     let late = write_dump(WIRES, "#0 0! 0r #4 xr #9");
-    replay(IN_TICKS, "run.vcd", &late, "").refused("tick 4: it gives no value for `reply`");
+    let (_, warnings) = summarise(replay(IN_TICKS, "run.vcd", &late, "").expect(3));
+    assert!(
+        warnings.contains("on tick 4 the value of `reply` is unknown"),
+        "{warnings}"
+    );
 
     let (ticks, warnings) =
         replay_dump(IN_TICKS, WIRES, "#0 0! 0r #12 1! #17 0! #90", "--period 10");

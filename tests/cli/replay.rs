@@ -160,10 +160,10 @@ fn a_missing_or_mistyped_signal_is_named() {
         ),
         (
             "d.csv",
-            "tick,request,response,repair\n2,0,0,0\n2,0,0,0\n",
-            "`tick` does not increase",
+            "tick,request,response,repair\n2,0,0,0\n1,0,0,0\n",
+            "time goes back",
         ),
-        ("e.vcd", dump, "tick 0: it gives no value for `repair`"),
+        ("e.vcd", dump, "it gives no value for `repair`"),
         (
             "f.json",
             "[{\"ticks\": 1, \"values\": {\"request\": true}}]",

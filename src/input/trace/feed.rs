@@ -35,6 +35,8 @@ pub struct Feed<'a> {
     pub ticks: Ticks,
     /// The needed signals that have no value at the moment.
     pub unknown: BTreeSet<SignalId>,
+    /// One of them has become unknown again, which ends the replay.
+    pub has_gap: bool,
     /// How many ticks at the start were left out for that reason.
     left_out: Ticks,
     /// The signals that were unknown for longest there.
@@ -60,6 +62,7 @@ impl<'a> Feed<'a> {
             letter: spec.resting_letter(),
             ticks: 0,
             unknown: BTreeSet::new(),
+            has_gap: false,
             left_out: 0,
             late: Vec::new(),
             pulses: IndexMap::new(),
@@ -88,14 +91,13 @@ impl<'a> Feed<'a> {
         self.pulses.entry(signal).or_insert(line);
     }
 
+    fn list_signals(&self, signals: &[SignalId]) -> String {
+        listed_names(signals.iter().take(SIGNALS_LISTED).map(|&id| self.name(id)))
+    }
+
     /// Says what of the recording has not reached the sink.
     pub fn finish(&mut self) -> Result<(), Diagnostic> {
-        let late = listed_names(
-            self.late
-                .iter()
-                .take(SIGNALS_LISTED)
-                .map(|&id| self.name(id)),
-        );
+        let late = self.list_signals(&self.late);
         if self.left_out > 0 && self.ticks == 0 {
             return Err(bad_trace(format!(
                 "it gives no value for {late}, on any tick"
@@ -184,7 +186,8 @@ impl<'a> Feed<'a> {
         }
     }
 
-    /// Holds the current letter for some ticks. Those before all signals are known are left out.
+    /// Holds the current letter for some ticks. Those before all signals are known are left out,
+    /// and the trace breaks off at a later one that is unknown.
     pub fn hold_letter(&mut self, ticks: Ticks) -> Fed {
         if ticks == 0 {
             return Ok(ControlFlow::Continue(()));
@@ -193,15 +196,16 @@ impl<'a> Feed<'a> {
             return Err(too_long());
         }
         if !self.unknown.is_empty() {
-            self.late = self.unknown.iter().copied().collect();
+            let unknown = self.unknown.iter().copied().collect_vec();
             if self.ticks > 0 {
-                let error = self
-                    .describe_missing(&self.late, [])
-                    .prefixed(format_args!("tick {}", self.elapsed()));
-                return Err(
-                    error.advise("`x`, `z` and `U` are no values, and may come only at the start")
-                );
+                let (signals, tick) = (self.list_signals(&unknown), self.ticks);
+                self.warn(format!(
+                    "on tick {tick} the value of {signals} is unknown, so the replay ends there"
+                ));
+                self.has_gap = true;
+                return Ok(ControlFlow::Break(()));
             }
+            self.late = unknown;
             self.left_out += ticks;
             return Ok(ControlFlow::Continue(()));
         }

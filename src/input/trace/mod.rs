@@ -89,23 +89,33 @@ impl<'a> Recording<'a> {
 /// Takes a letter and the ticks for which it is held, and says whether to go on.
 pub type Sink<'a> = &'a mut dyn FnMut(&Letter, Ticks) -> ControlFlow<()>;
 
-/// Feeds the trace to `sink`, and returns warnings. After an `interrupt` the bytes may end anywhere,
+/// What there is to say of a trace that has been read.
+pub struct TraceNotes {
+    pub warnings: Vec<Diagnostic>,
+    /// It goes on after the ticks that were fed, but with unknown values.
+    pub has_gap: bool,
+}
+
+/// Feeds the trace to `sink`. After an `interrupt` the bytes may end anywhere,
 /// and that is no error.
 pub fn read_trace(
     recording: Recording<'_>,
     spec: &Spec,
     interrupt: &Interrupt,
     sink: Sink<'_>,
-) -> Result<Vec<Diagnostic>, Error> {
+) -> Result<TraceNotes, Error> {
     let name = recording.name.clone();
     let mut feed = Feed::new(spec, sink, recording.period.clone(), interrupt);
     match feed_recording(recording, &mut feed) {
         Err(error) if !interrupt.is_triggered() => Err(error.prefixed(&name).into()),
-        _ => Ok(feed
-            .warnings
-            .into_iter()
-            .map(|warning| warning.prefixed(&name))
-            .collect()),
+        _ => Ok(TraceNotes {
+            warnings: feed
+                .warnings
+                .into_iter()
+                .map(|warning| warning.prefixed(&name))
+                .collect(),
+            has_gap: feed.has_gap,
+        }),
     }
 }
 
