@@ -49,6 +49,11 @@ const INPUT_FORMATS: &[Choice<InputFormat>] = &[
     Choice::new("csv", InputFormat::Csv, "A table with commas or semicolons"),
     Choice::new("tsv", InputFormat::Tsv, "A table with tabs"),
     Choice::new("xlsx", InputFormat::Xlsx, "An Excel workbook"),
+    Choice::new("xlsm", InputFormat::Xlsx, "An Excel workbook with macros"),
+    Choice::new("xls", InputFormat::Xls, "A workbook of Excel 97 to 2003"),
+    Choice::new("ods", InputFormat::Ods, "An OpenDocument spreadsheet"),
+    Choice::new("reqif", InputFormat::Reqif, "ReqIF"),
+    Choice::new("reqifz", InputFormat::Reqif, "An archive of ReqIF"),
 ];
 
 const ALGORITHMS: &[Choice<Algorithm>] = &[

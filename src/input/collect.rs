@@ -1,8 +1,9 @@
 //! Gathers the items of several files, within the limits on all of them together.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decode::decode;
 use super::normalise::{Normalised, normalise};
@@ -20,6 +21,8 @@ pub struct Collector<'a> {
     pub warnings: Warnings,
     /// Warnings about whole files.
     pub notes: Vec<Diagnostic>,
+    /// The declarations of constants whose whole number is from a cell that cannot tell 5 from 5.0.
+    pub untyped_numbers: FxHashSet<SourceId>,
     pub bytes_left: u64,
     /// The file being read.
     path: Arc<str>,
@@ -37,6 +40,7 @@ impl<'a> Collector<'a> {
             defaults: Defaults::default(),
             warnings: Warnings::default(),
             notes: Vec::new(),
+            untyped_numbers: FxHashSet::default(),
             bytes_left: limits::BYTES,
             path: "".into(),
             requirements: 0,
@@ -49,19 +53,19 @@ impl<'a> Collector<'a> {
         self.path = input.name().into();
         let bytes = input.read_contents(self.bytes_left)?;
         let format = input.format().ok_or_else(unknown_format)?;
-        if format == InputFormat::Xlsx {
-            return self.add_workbook(&bytes);
+        match format {
+            InputFormat::Xlsx | InputFormat::Xls | InputFormat::Ods => {
+                return self.add_workbook(&bytes);
+            }
+            InputFormat::Reqif => return self.add_reqif(&bytes),
+            _ => {}
         }
         self.bytes_left -= bytes.len() as u64;
-        let decoded = decode(&bytes)?;
-        if decoded.is_guess {
-            let message = "it is not UTF-8, and was read as Windows-1252";
-            self.add_note(Diagnostic::warning(Code::Encoding, message));
-        }
+        let decoded = self.decode_text(&bytes)?;
         if matches!(format, InputFormat::Csv | InputFormat::Tsv) {
-            return self.add_delimited(&decoded.text);
+            return self.add_delimited(&decoded);
         }
-        let text = normalise(&decoded.text);
+        let text = normalise(&decoded);
         // Parsing takes the most memory, and needs only the normalised text.
         drop(decoded);
         drop(bytes);
@@ -76,19 +80,42 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
+    /// The text of a file, with a warning if its encoding is a guess.
+    pub fn decode_text<'b>(&mut self, bytes: &'b [u8]) -> Result<Cow<'b, str>, Diagnostic> {
+        let decoded = decode(bytes)?;
+        if decoded.is_guess {
+            let message = "it is not UTF-8, and was read as Windows-1252";
+            self.add_note(Diagnostic::warning(Code::Encoding, message));
+        }
+        Ok(decoded.text)
+    }
+
     /// Keeps a warning about the current file as a whole.
     pub fn add_note(&mut self, note: Diagnostic) {
         self.notes.push(note.prefixed(&self.path));
     }
 
     /// A part of the current file, to be added to the sources.
-    pub fn make_source(&self, origin: Origin, text: Normalised) -> Source {
+    fn make_source(&self, origin: Origin, text: Normalised) -> Source {
         Source::new(self.path.clone(), origin, text.text, text.offsets)
     }
 
     /// Keeps a text of the current file, without parsing it.
     pub fn add_source(&mut self, origin: Origin, text: Normalised) -> SourceId {
         self.sources.add(self.make_source(origin, text))
+    }
+
+    /// Keeps a text that reqsat has made of a cell's `value`, and its items.
+    pub fn add_derived_text(
+        &mut self,
+        origin: Origin,
+        value: Normalised,
+        text: &str,
+    ) -> Result<SourceId, Diagnostic> {
+        let mut derived = self.make_source(origin.clone(), normalise(text));
+        derived.stands_for = Some(self.add_source(origin, value));
+        let source = self.sources.add(derived);
+        self.add_items(source).map(|()| source)
     }
 
     /// Keeps a text of the current file, and its items.
@@ -98,7 +125,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Parses a source as declarations and requirements.
-    pub fn add_items(&mut self, source: SourceId) -> Result<(), Diagnostic> {
+    fn add_items(&mut self, source: SourceId) -> Result<(), Diagnostic> {
         // Each cell of a table is a source, and takes as much memory as a declared name.
         if source.index() > limits::PARTS {
             return Err(limits::too_many_parts());
@@ -170,6 +197,8 @@ impl<'a> Collector<'a> {
 }
 
 fn unknown_format() -> Diagnostic {
-    Diagnostic::error(Code::UnknownFormat, "its extension names no format")
-        .advise("name it .rt, .req, .py, .sup, .csv, .tsv or .xlsx, or pass `--input-format`")
+    Diagnostic::error(Code::UnknownFormat, "its extension names no format").advise(
+        "name it .rt, .req, .py, .sup, .csv, .tsv, .xlsx, .xlsm, .xls, .ods, .reqif or .reqifz, \
+         or pass `--input-format`",
+    )
 }

@@ -46,7 +46,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, Diagnostic> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return refuse(
             "this is a workbook or a word processor's document, not text; \
-             save it as .xlsx or as text",
+             name it .xlsx, .xls or .ods, or save it as text",
         );
     }
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {

@@ -21,8 +21,14 @@ pub enum InputFormat {
     Csv,
     /// A table with tabs, `.tsv`.
     Tsv,
-    /// An Excel workbook, `.xlsx`.
+    /// An Excel workbook, `.xlsx` or `.xlsm`.
     Xlsx,
+    /// A workbook of Excel 97 to 2003, `.xls`.
+    Xls,
+    /// An OpenDocument spreadsheet, `.ods`.
+    Ods,
+    /// The exchange format ReqIF, `.reqif`, or an archive of it, `.reqifz`.
+    Reqif,
 }
 
 impl InputFormat {
@@ -34,7 +40,10 @@ impl InputFormat {
             "py" | "sup" => InputFormat::ReqKit,
             "csv" => InputFormat::Csv,
             "tsv" => InputFormat::Tsv,
-            "xlsx" => InputFormat::Xlsx,
+            "xlsx" | "xlsm" => InputFormat::Xlsx,
+            "xls" => InputFormat::Xls,
+            "ods" => InputFormat::Ods,
+            "reqif" | "reqifz" => InputFormat::Reqif,
             _ => return None,
         })
     }

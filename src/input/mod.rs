@@ -81,7 +81,13 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
         items,
         ..
     } = collector;
-    let mut lowered = lower::lower_items(sources, &tree, &items, options.assume_duration)?;
+    let mut lowered = lower::lower_items(
+        sources,
+        &tree,
+        &items,
+        options.assume_duration,
+        collector.untyped_numbers,
+    )?;
     lowered.warnings.append(collector.warnings);
     Ok(Reading {
         spec: lowered.spec,

@@ -38,7 +38,7 @@ pub use names::{
 pub use number::Number;
 pub use offsets::OffsetMap;
 pub use pattern::{PATTERNS, Pattern, Scope, Word};
-pub use place::{Cell, Place, Position, SourceRange};
+pub use place::{Cell, Place, Position, SourceRange, column_letters};
 pub use ramp::{Ramp, find_ramps};
 pub use requirement::{
     Automaton, Body, BoundKind, ClockId, Edge, Location, LocationId, Phase, Requirement, Sentence,

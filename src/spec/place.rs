@@ -65,13 +65,20 @@ pub struct Cell {
     pub row: usize,
     /// Counted from 1.
     pub column: usize,
+    /// In a file of text, the line on which it starts, counted from 1.
+    pub line: Option<usize>,
+    /// In ReqIF, the `IDENTIFIER` of the object that the row is.
+    pub object: Option<String>,
 }
 
-/// `sheet Doors, row 7, column C`.
+/// `sheet Doors, row 7, column C`, or `object _4f2a`.
 impl fmt::Display for Cell {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(sheet) = &self.sheet {
             write!(formatter, "sheet {sheet}, ")?;
+        }
+        if let Some(object) = &self.object {
+            return write!(formatter, "object {object}");
         }
         write!(
             formatter,
@@ -83,7 +90,7 @@ impl fmt::Display for Cell {
 }
 
 /// A spreadsheet's name for a column: A to Z, then AA.
-fn column_letters(column: usize) -> String {
+pub fn column_letters(column: usize) -> String {
     let last = char::from(b'A' + ((column - 1) % 26) as u8);
     match (column - 1) / 26 {
         0 => last.to_string(),

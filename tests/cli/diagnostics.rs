@@ -52,7 +52,7 @@ r9: Globally, it is never the case that \"wait > 3\" holds
 
 const REQKIT: &str = "from z3 import *
 a = Bool('a')
-b = Xor(a, a)
+b = Nand(a, a)
 print(a)
 c = Not(aa)
 REQ_SET = [[a, a, a, 0, 0, 1, 1, a, a, a, 0], [a, a, a, 0, 0, 4, 1, a, a, a, 0, 0]]
@@ -147,7 +147,7 @@ fn an_ambiguous_file_has_its_cause_named() {
             "row 2 has more cells",
         ),
         ("sum.csv", b"ID,Formal\n1,=B1\n", "row 2 has a formula"),
-        ("text.xlsx", b"ID,Formal\n", "not a readable .xlsx"),
+        ("text.xlsx", b"ID,Formal\n", "not a readable workbook"),
     ];
     for (name, bytes, cause) in cases {
         desk.write(name, bytes)
@@ -166,7 +166,7 @@ fn warnings_say_what_was_made_of_the_input() {
     let reqkit = "ALPHA = 5\na = Bool('a')\nREQ_SET = [[a, a, a, 0, 0, 1, 7, a, a, a, 0, -1]]\nCOND_INT = [a]";
     desk.write(
         "c.csv",
-        "Name,Type,Min,Max\nspeed,int,0,250\nheat,real,0,9\n",
+        "Name,Type,Min,Max\nspeed,int,0,250\nheat,real,0,\n",
     );
     desk.write(
         "d.csv",

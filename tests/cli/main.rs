@@ -14,5 +14,8 @@ mod outputs;
 mod recordings;
 mod released;
 mod replay;
+mod reqif;
 mod support;
+mod tables;
 mod targets;
+mod workbooks;

@@ -3,7 +3,13 @@
 use quickcheck::{Arbitrary, Gen};
 
 use crate::support::Desk;
-use crate::targets;
+use crate::{reqif, targets, workbooks};
+
+const HANFOR: &str = r#"Input a IS bool
+w: true;⌈a⌉ ∧ ℓ ≥ 2;⌈!a⌉ ∧ ℓ <₀ 3;⌈a⌉;true
+i: Globally, location "a" is an initial location
+e: Globally, if in location "a" for at most "2" transition to "!a" if event "!a" fires .
+t: TestScenario for ALL, trace has to hold: (1.5, a), (1.0, !a)"#;
 
 const SPLINTERS: [&str; 24] = [
     "\"",
@@ -76,6 +82,18 @@ fn damaged_requirements_are_refused_or_read() {
         .unwrap();
     mutants(2, &book.save_to_buffer().unwrap(), 300)
         .for_each(|bytes| targets::requirements("a.xlsx", &bytes));
+    for (name, text) in [
+        ("a.reqif", reqif::write_document(&reqif::OBJECTS)),
+        ("a.req", HANFOR.to_owned()),
+    ] {
+        mutants(6, text.as_bytes(), 400).for_each(|bytes| targets::requirements(name, &bytes));
+    }
+    let parts = "<worksheet><sheetData><row r=\"1\"><c r=\"A1\" t=\"s\" s=\"0\"><v>0</v></c></row></sheetData></worksheet>\0\
+         <sst><si><r><rPr><strike/></rPr><t>a</t></r><r><t>Input a is bool</t></r></si></sst>";
+    mutants(9, parts.as_bytes(), 300).for_each(|bytes| targets::xlsx_parts(&bytes));
+    let content = workbooks::write_ods(workbooks::ODS_TABLES);
+    mutants(7, content.as_bytes(), 300).for_each(|bytes| targets::ods_content(&bytes));
+    mutants(8, &workbooks::write_xls_stream(), 300).for_each(|bytes| targets::xls_stream(&bytes));
 }
 
 #[test]

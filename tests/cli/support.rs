@@ -143,6 +143,18 @@ pub fn snapshot(name: &str, text: &str) {
     settings.bind(|| insta::assert_snapshot!(name, text));
 }
 
+/// Fails unless the warnings of a report are these, each given by some of its words.
+#[track_caller]
+pub fn assert_warnings(report: &Value, expected: &[&str]) {
+    let warnings = report["warnings"].as_array().unwrap();
+    let mut pairs = warnings.iter().zip(expected);
+    assert!(
+        warnings.len() == expected.len()
+            && pairs.all(|(warning, words)| warning.as_str().unwrap().contains(words)),
+        "{warnings:#?}"
+    );
+}
+
 /// One field of each finding.
 pub fn each(report: &Value, field: &str) -> Value {
     report["findings"]

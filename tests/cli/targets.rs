@@ -1,6 +1,7 @@
 //! What is done with arbitrary bytes, by the fuzzer and by the mutation tests. Each must not panic.
 
 use std::borrow::Cow;
+use std::io::{Cursor, Write};
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -74,6 +75,64 @@ pub fn requirements(name: &str, bytes: &[u8]) {
     let again = load("printed.rt", &printed)
         .unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(&printed)));
     assert!(loaded.ids().map(printable).eq(again.ids().map(Cow::from)));
+}
+
+/// An archive of some named members, which are not compressed.
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, bytes) in members {
+        archive.start_file(*name, stored).expect("the names differ");
+        archive.write_all(bytes).expect("memory takes them");
+    }
+    archive.finish().expect("memory takes them").into_inner()
+}
+
+/// An `.xls` workbook with these records.
+pub fn wrap_xls(stream: &[u8]) -> Vec<u8> {
+    let mut file = cfb::CompoundFile::create(Cursor::new(Vec::new())).expect("memory takes it");
+    let written = file
+        .create_stream("Workbook")
+        .and_then(|mut it| it.write_all(stream));
+    written.expect("memory takes it");
+    file.into_inner().into_inner()
+}
+
+/// Damage to a container mostly ends at its checksums, so these three put the bytes inside one.
+pub fn xls_stream(bytes: &[u8]) {
+    requirements("a.xls", &wrap_xls(bytes));
+}
+
+pub fn ods_content(bytes: &[u8]) {
+    requirements("a.ods", &zip(&[("content.xml", bytes)]));
+}
+
+/// A sheet, its shared strings and its styles, with a zero byte between them.
+pub fn xlsx_parts(bytes: &[u8]) {
+    const PARTS: [&str; 3] = [
+        "xl/worksheets/sheet1.xml",
+        "xl/sharedStrings.xml",
+        "xl/styles.xml",
+    ];
+    const KIND: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let relate = |kind, target| {
+        format!(
+            r#"<Relationships><Relationship Id="r" Type="{KIND}/{kind}" Target="{target}"/></Relationships>"#
+        )
+    };
+    let (root, sheet) = (
+        relate("officeDocument", "xl/workbook.xml"),
+        relate("worksheet", "worksheets/sheet1.xml"),
+    );
+    let book = r#"<workbook><sheets><sheet name="A" sheetId="1" r:id="r"/></sheets></workbook>"#;
+    let mut members = vec![
+        ("_rels/.rels", root.as_bytes()),
+        ("xl/_rels/workbook.xml.rels", sheet.as_bytes()),
+        ("xl/workbook.xml", book.as_bytes()),
+    ];
+    members.extend(PARTS.into_iter().zip(bytes.split(|&byte| byte == 0)));
+    requirements("a.xlsx", &zip(&members));
 }
 
 pub fn formula(bytes: &[u8]) {

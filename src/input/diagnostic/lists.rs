@@ -80,7 +80,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Warnings that are not yet located. Of those with one message, only the first is kept.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Warnings {
     kept: Vec<Diagnostic>,
     messages: FxHashSet<String>,

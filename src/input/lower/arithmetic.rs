@@ -4,7 +4,7 @@ use super::Lowering;
 use super::expression::Typed;
 use crate::input::syntax::{Expression, Function};
 use crate::input::{Code, Diagnostic, limits};
-use crate::spec::{Number, NumberKind, Operator, Term, TermNode};
+use crate::spec::{Declared, Number, NumberKind, Operator, Term, TermNode};
 
 /// A lowered expression that is a number.
 pub struct Numeric {
@@ -228,6 +228,23 @@ impl Lowering<'_> {
         })
     }
 
+    /// At a division of integers, names the constants in the current item that may be meant as reals.
+    fn warn_of_untyped_constants(&mut self) {
+        // Those of this division are the latest.
+        const LOOKED_AT: usize = 8;
+        for &id in self.current.constants.keys().rev().take(LOOKED_AT) {
+            let Declared { name, span, .. } = &self.spec.names.declared[id];
+            if self.untyped_numbers.contains(&span.source) {
+                let message = format!(
+                    "`{name}` was read as an integer, so a division drops its remainder; \
+                     a cell cannot tell 5 from 5.0, so give it the type `const int` or `const real`"
+                );
+                self.warnings
+                    .push(Diagnostic::warning(Code::CellReading, message).at(*span));
+            }
+        }
+    }
+
     fn extend_chain(
         &mut self,
         chain: &mut PartialChain,
@@ -236,7 +253,10 @@ impl Lowering<'_> {
     ) -> Result<(), Diagnostic> {
         chain.kind = chain.kind.max(operand.kind);
         let operator = match (operator, chain.kind) {
-            (Operator::Divide, NumberKind::Integer) => Operator::Quotient,
+            (Operator::Divide, NumberKind::Integer) => {
+                self.warn_of_untyped_constants();
+                Operator::Quotient
+            }
             (Operator::Remainder, NumberKind::Real) => {
                 return Err(Diagnostic::error(
                     Code::TypeMismatch,

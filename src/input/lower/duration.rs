@@ -104,7 +104,11 @@ impl Lowering<'_> {
             let help = "give it a value with `CONST`, or pass `--assume-duration N`";
             return self.fail(self.error_in(amount, Code::BadBound, message).advise(help));
         }
-        let Amount::Constant(value) = self.lower_numeric(amount, 0)?.amount else {
+        let Some(numeric) = self.lower_numeric(amount, 0) else {
+            self.advise_constant(amount);
+            return None;
+        };
+        let Amount::Constant(value) = numeric.amount else {
             return self.fail_in(amount, Code::BadBound, "a duration must be constant");
         };
         let Unit::Microseconds(length) = unit else {

@@ -217,9 +217,9 @@ impl Lowering<'_> {
         self.fail(error)
     }
 
-    /// A name that stands for nothing and is compared with a number is mostly a value of an enum
-    /// that was not exported. This mends the help of its error.
-    fn advise_constant(&mut self, side: Expression) {
+    /// Mends the help for a name that stands for nothing, where a number is needed. Mostly it is a
+    /// constant that was not exported.
+    pub(super) fn advise_constant(&mut self, side: Expression) {
         let Some(name) = self.read_if_name(side) else {
             return;
         };

@@ -13,15 +13,15 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use ctl::CtlReader;
 
 use super::syntax::{Expression, Gap, Item, Name, Tree};
 use super::{Code, Diagnostic, Warnings, limits};
 use crate::spec::{
-    ClockId, Constant, MachinePart, Mention, MentionKind, NameId, Number, RequirementId, Sources,
-    Span, Spec, Symbol, Ticks, WrittenBound,
+    ClockId, Constant, MachinePart, Mention, MentionKind, NameId, Number, RequirementId, SourceId,
+    Sources, Span, Spec, Symbol, Ticks, WrittenBound,
 };
 
 /// How many names are compared with misspelt ones in all. It takes about a second.
@@ -61,11 +61,13 @@ pub fn lower_items(
     tree: &Tree,
     items: &[Item],
     assumed_duration: Option<u64>,
+    untyped_numbers: FxHashSet<SourceId>,
 ) -> Result<Lowered, Diagnostic> {
     let spec = Spec::empty(Sources::default());
     let mut lowering = Lowering::new(&sources, tree, spec, Symbols::default());
     lowering.assumed_duration =
         assumed_duration.map(|units| num_bigint::BigInt::from(units).into());
+    lowering.untyped_numbers = untyped_numbers;
     let mut rejections = lowering.declare_names(items);
     rejections.extend(lowering.lower_requirements(items));
     if let Some(limit) = lowering.exceeded {
@@ -102,6 +104,8 @@ struct Lowering<'a> {
     /// The names that are [`Symbol::Broken`] for want of something, though no error has said so.
     unusable: IndexMap<NameId, Gap, FxBuildHasher>,
     machine_parts: Vec<(RequirementId, MachinePart)>,
+    /// The sources that declare a constant which may have been meant as a real.
+    untyped_numbers: FxHashSet<SourceId>,
     assumed_duration: Option<Number>,
     /// The least number of ticks per unit that makes all durations so far whole.
     finest: Ticks,
@@ -153,6 +157,7 @@ impl<'a> Lowering<'a> {
             symbols,
             unusable: IndexMap::default(),
             machine_parts: Vec::new(),
+            untyped_numbers: FxHashSet::default(),
             assumed_duration: None,
             finest: 1,
             parts: 0,

@@ -6,7 +6,7 @@ use super::{ERRORS_KEPT, Lowering, Rejection};
 use crate::input::syntax::{
     BodySyntax, Form, Item, PhaseSyntax, RequirementSyntax, SentenceSyntax, SupSyntax,
 };
-use crate::input::{Code, Diagnostic, Warnings, limits};
+use crate::input::{Code, Diagnostic, limits};
 use crate::spec::BoundKind::{
     self, ActionMax, ActionMin, DelayMax, DelayMin, FirstDuration, SecondDuration, TriggerMax,
     TriggerMin,
@@ -23,7 +23,7 @@ impl Lowering<'_> {
     /// everything is lowered again with finer ticks.
     pub(super) fn lower_requirements(&mut self, items: &[Item]) -> Vec<Rejection> {
         let mentions = self.spec.names.mentions.mark();
-        let parts = self.parts;
+        let (parts, warnings) = (self.parts, self.warnings.clone());
         let rejections = self.lower_with_current_ticks(items);
         if self.finest == 1 {
             return rejections;
@@ -36,7 +36,7 @@ impl Lowering<'_> {
         self.machine_parts.clear();
         self.spec.names.mentions.rewind(mentions);
         self.parts = parts;
-        self.warnings = Warnings::default();
+        self.warnings = warnings;
         self.lower_with_current_ticks(items)
     }
 

@@ -18,6 +18,7 @@ mod transition;
 mod tree;
 
 pub use declaration::looks_like_declaration;
+pub use hint::{is_well_formed, looks_formal, looks_like_sentence};
 pub use item::*;
 pub use parser::Parser;
 pub use reqkit::{Defaults, parse_reqkit};

@@ -1,9 +1,11 @@
 //! CSV and TSV. The separator is the one under which the header can be found.
 
+use std::borrow::Cow;
 use std::io::Read;
 
 use super::header::{Header, SEARCHED_ROWS};
-use super::{Row, Sheet, bad_table};
+use super::sheet::SheetKind;
+use super::{Content, Row, Sheet, bad_table};
 use crate::input::collect::Collector;
 use crate::input::normalise::count_line_breaks;
 use crate::input::{Diagnostic, LoadOptions};
@@ -35,6 +37,8 @@ struct Rows<'a> {
     reader: csv::Reader<&'a [u8]>,
     record: csv::ByteRecord,
     number: usize,
+    /// The line that the latest record ends on.
+    line: u32,
 }
 
 impl<'a> Rows<'a> {
@@ -45,6 +49,7 @@ impl<'a> Rows<'a> {
             reader: open_csv(text, delimiter),
             record: csv::ByteRecord::new(),
             number: 0,
+            line: 0,
         }
     }
 
@@ -73,10 +78,18 @@ impl Iterator for Rows<'_> {
                 .record
                 .position()
                 .map_or(0, |position| position.byte() as usize);
-            self.number += 1 + self.count_empty_lines(start);
+            let passed = 1 + self.count_empty_lines(start);
+            self.number += passed;
+            self.line += passed as u32;
             let mut row = Row::new(self.number);
             for (cell, column) in self.record.iter().zip(1..) {
-                row.add_cell(column, &String::from_utf8_lossy(cell));
+                row.add_cell(
+                    column,
+                    &String::from_utf8_lossy(cell),
+                    Content::Text,
+                    Some(self.line),
+                );
+                self.line += count_line_breaks(cell) as u32;
             }
             if !row.entries.is_empty() {
                 return Some(row);
@@ -84,6 +97,52 @@ impl Iterator for Rows<'_> {
         }
         None
     }
+}
+
+/// The text without the spaces between a separator and a cell in quotes, which people put there and
+/// which would make the quotes a part of the cell.
+fn drop_padding(text: &str, delimiter: u8) -> Cow<'_, str> {
+    if !text.contains(&format!("{} ", char::from(delimiter))) {
+        return text.into();
+    }
+    let ends_cell = |character: char| [char::from(delimiter), '\r', '\n'].contains(&character);
+    let mut kept = String::with_capacity(text.len());
+    let mut rest = text;
+    while !rest.is_empty() {
+        let unpadded = rest.trim_start_matches(' ');
+        let quoted = measure_quoted(unpadded);
+        let is_whole = unpadded[quoted..]
+            .trim_start_matches(' ')
+            .chars()
+            .next()
+            .is_none_or(ends_cell);
+        let (cell, passed) = if quoted > 0 && (is_whole || unpadded.len() == rest.len()) {
+            (unpadded, quoted)
+        } else {
+            (rest, 0)
+        };
+        let ending = cell[passed..]
+            .char_indices()
+            .find(|&(_, character)| ends_cell(character));
+        let length = ending.map_or(cell.len(), |(at, character)| {
+            passed + at + character.len_utf8()
+        });
+        kept += &cell[..length];
+        rest = &cell[length..];
+    }
+    kept.into()
+}
+
+/// The length of the text in double quotes that a text starts with, or 0. A doubled quote closes it
+/// and opens it again.
+fn measure_quoted(text: &str) -> usize {
+    let mut length = 0;
+    while let Some(inside) = text[length..].strip_prefix('"')
+        && let Some(end) = inside.find('"')
+    {
+        length += end + 2;
+    }
+    length
 }
 
 /// How well a separator suits a text, from the worst to the best.
@@ -97,7 +156,9 @@ enum Merit {
 }
 
 fn rate_delimiter(text: &str, delimiter: u8, options: &LoadOptions) -> Merit {
-    let rows: Vec<Row> = Rows::new(text, delimiter).take(SEARCHED_ROWS).collect();
+    let rows: Vec<Row> = Rows::new(&drop_padding(text, delimiter), delimiter)
+        .take(SEARCHED_ROWS)
+        .collect();
     match Header::find(&rows, options) {
         Ok(Some(header)) => Merit::Header(rows[header.position].entries.len()),
         Err(_) => Merit::FaultyHeader,
@@ -132,10 +193,12 @@ impl Collector<'_> {
     pub fn add_delimited(&mut self, written: &str) -> Result<(), Diagnostic> {
         let text = written.trim_start_matches('\u{feff}');
         let delimiter = choose_delimiter(text, self.options);
+        let text = &*drop_padding(text, delimiter);
         let mut rows = Rows::new(text, delimiter);
         let sheet = Sheet {
-            name: None,
+            kind: SheetKind::Delimited,
             rows: rows.by_ref().take(SEARCHED_ROWS).collect(),
+            ..Sheet::default()
         };
         self.add_sheets(&[sheet], &mut rows)?;
         drop(rows);

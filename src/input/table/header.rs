@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
+use super::declarations::Kind;
 use super::{Entry, Row, bad_table};
+use crate::input::syntax::{is_well_formed, looks_formal};
 use crate::input::{Diagnostic, LoadOptions};
 use crate::text::{listed_names, shortened};
 
@@ -20,6 +22,8 @@ const ID: Usual = &[
         "identifier",
         "objectid",
         "objectidentifier",
+        "reqifforeignid",
+        "iepuid",
     ],
     &["key", "name", "no"],
 ];
@@ -32,17 +36,53 @@ const TEXT: Usual = &[
         "formalrequirement",
         "formalized",
         "formalised",
+        "hanforformalization",
     ],
     &["formula", "pattern", "sentence", "rt"],
     &["requirement", "requirementtext", "specification"],
     &["text"],
 ];
-const DESCRIPTION: Usual = &[&["description"], &["comment", "doc", "note"]];
+const DESCRIPTION: Usual = &[
+    &["description"],
+    &["reqiftext", "objecttext"],
+    &["comment", "doc", "note"],
+];
 const DECLARED: Usual = &[&["signal", "variable", "name"]];
 const SORT: Usual = &[&["type", "sort", "datatype"]];
 const VALUE: Usual = &[&["value"]];
 const MIN: Usual = &[&["min", "minimum"]];
 const MAX: Usual = &[&["max", "maximum"]];
+
+const CONSTRAINT: Usual = &[&[
+    "constraint",
+    "constraints",
+    "invariant",
+    "invariants",
+    "invarianten",
+]];
+const DIRECTION: Usual = &[&["direction", "io"]];
+
+/// Beside declarations, the headers of what is only for people.
+#[rustfmt::skip]
+const ANNOTATIONS: [&str; 14] = [
+    "description", "comment", "comments", "doc", "note", "notes", "text", "meaning", "unit", "units",
+    "enumname", "id", "no", "index",
+];
+
+/// Beside requirements, the headers of what limits when or how they apply.
+#[rustfmt::skip]
+const CONDITIONS: [&str; 12] = [
+    "constraint", "constraints", "invariant", "condition", "precondition", "assumption", "guard",
+    "trigger", "scope", "deadline", "min", "max",
+];
+
+pub fn is_annotation(header: &str) -> bool {
+    ANNOTATIONS.contains(&&*simplify_header(header))
+}
+
+pub fn is_condition(header: &str) -> bool {
+    CONDITIONS.contains(&&*simplify_header(header))
+}
 
 /// The row that heads the columns.
 pub struct Header {
@@ -61,6 +101,8 @@ pub struct RequirementColumns {
     pub id: Option<usize>,
     pub text: usize,
     pub description: Option<usize>,
+    /// The column of formal text holds prose as well, which is no error.
+    pub has_prose: bool,
 }
 
 pub struct DeclarationColumns {
@@ -69,6 +111,39 @@ pub struct DeclarationColumns {
     pub value: Option<usize>,
     pub min: Option<usize>,
     pub max: Option<usize>,
+    pub constraint: Option<usize>,
+    pub direction: Option<usize>,
+}
+
+impl Layout {
+    /// Those that bear on the verdict or on an id.
+    pub fn list_columns(&self) -> Vec<usize> {
+        match *self {
+            Layout::Requirements(RequirementColumns { id, text, .. }) => {
+                id.into_iter().chain([text]).collect()
+            }
+            Layout::Declarations(DeclarationColumns {
+                name,
+                sort,
+                value,
+                min,
+                max,
+                constraint,
+                direction,
+            }) => [
+                Some(name),
+                Some(sort),
+                value,
+                min,
+                max,
+                constraint,
+                direction,
+            ]
+            .into_iter()
+            .flatten()
+            .collect(),
+        }
+    }
 }
 
 impl Header {
@@ -76,24 +151,38 @@ impl Header {
     /// from a header by having no id column beside it.
     pub fn find(rows: &[Row], options: &LoadOptions) -> Result<Option<Header>, Diagnostic> {
         let mut without_ids = None;
+        let mut has_passed_ids = false;
         for (position, row) in rows.iter().take(SEARCHED_ROWS).enumerate() {
-            if let Some(columns) = find_requirement_columns(row, options)? {
-                let has_ids = columns.id.is_some();
-                let header = Header {
-                    position,
-                    layout: Layout::Requirements(columns),
-                };
-                if has_ids {
-                    return Ok(Some(header));
+            let header = |layout| Header { position, layout };
+            let declarations = find_declaration_columns(row).filter(|_| without_ids.is_none());
+            // `Name`, `Type` and `Text` may head either kind, which the types below tell apart.
+            let has_types = |columns: &DeclarationColumns| {
+                let mut types = rows[position + 1..]
+                    .iter()
+                    .filter_map(|row| row.text(columns.sort));
+                types.next().and_then(Kind::read).is_some()
+                    && find_headers(row, options.text_column.as_deref(), &TEXT[..1]).is_empty()
+            };
+            let requirements = if declarations.as_ref().is_some_and(has_types) {
+                None
+            } else {
+                find_requirement_columns(row, options)?
+            };
+            let requirements =
+                requirements.filter(|it| !holds_prose(&rows[position..], it.text, options));
+            match (requirements, declarations) {
+                (Some(columns), _) if columns.id.is_some() => {
+                    return Ok(Some(header(Layout::Requirements(columns))));
                 }
-                without_ids.get_or_insert(header);
-            } else if without_ids.is_none()
-                && let Some(columns) = find_declaration_columns(row)
-            {
-                return Ok(Some(Header {
-                    position,
-                    layout: Layout::Declarations(columns),
-                }));
+                // Below a row of headers, `requirement` is only a cell.
+                (Some(columns), _) if !has_passed_ids => {
+                    _ = without_ids.get_or_insert(header(Layout::Requirements(columns)))
+                }
+                (None, Some(columns)) => return Ok(Some(header(Layout::Declarations(columns)))),
+                _ => {
+                    has_passed_ids |= row.entries.len() > 1
+                        && !find_headers(row, options.id_column.as_deref(), &ID[..1]).is_empty()
+                }
             }
         }
         let Some(header) = without_ids else {
@@ -126,8 +215,68 @@ fn find_requirement_columns(
     Ok(Some(RequirementColumns {
         id: choose_only(&ids, "the ids", "--id-column")?,
         text,
-        description: find_column(row, DESCRIPTION).filter(|&column| column != text),
+        description: find_description(row, text),
+        has_prose: false,
     }))
+}
+
+/// The columns among the attributes of some objects, which are `titles`. Any attribute may hold the
+/// formal text, so unless its name tells, it is the one with a value that is well formed.
+pub fn find_attributes(
+    titles: &Row,
+    objects: &[Row],
+    options: &LoadOptions,
+) -> Result<Option<RequirementColumns>, Diagnostic> {
+    let mut texts = find_headers(titles, options.text_column.as_deref(), &TEXT[..1]);
+    let has_prose = texts.is_empty() && options.text_column.is_none();
+    if has_prose {
+        let entries = objects.iter().flat_map(|row| &row.entries);
+        let columns = entries
+            .filter(|entry| is_well_formed(entry.text()))
+            .map(|entry| entry.column);
+        texts = columns
+            .unique()
+            .filter_map(|column| titles.entry(column))
+            .collect();
+    }
+    let Some(text) = choose_only(&texts, "the formal text", "--text-column")? else {
+        return Ok(None);
+    };
+
+    let ids = find_headers(titles, options.id_column.as_deref(), &ID[..1]);
+    if let Some(name) = &options.id_column
+        && ids.is_empty()
+    {
+        return Err(bad_table(format!("there is no attribute `{name}`")));
+    }
+    Ok(Some(RequirementColumns {
+        id: ids.first().map(|entry| entry.column),
+        text,
+        description: find_description(titles, text),
+        has_prose,
+    }))
+}
+
+/// The most telling one that is not that of the formal `text`.
+fn find_description(row: &Row, text: usize) -> Option<usize> {
+    let mut columns = DESCRIPTION
+        .chunks(1)
+        .filter_map(|group| find_column(row, group));
+    columns.find(|&column| column != text)
+}
+
+/// Whether a column is headed by a word such as `Text`, which need not mean formal text, and its cells
+/// have words but nothing formal.
+fn holds_prose(rows: &[Row], column: usize, options: &LoadOptions) -> bool {
+    let is_telling =
+        options.text_column.is_some() || !find_headers(&rows[0], None, &TEXT[..2]).is_empty();
+    let mut texts = rows[1..]
+        .iter()
+        .filter_map(|row| row.text(column))
+        .peekable();
+    !is_telling
+        && texts.peek().is_some()
+        && !texts.any(|text| looks_formal(text) || text.starts_with("//"))
 }
 
 fn find_declaration_columns(row: &Row) -> Option<DeclarationColumns> {
@@ -137,6 +286,8 @@ fn find_declaration_columns(row: &Row) -> Option<DeclarationColumns> {
         value: find_column(row, VALUE),
         min: find_column(row, MIN),
         max: find_column(row, MAX),
+        constraint: find_column(row, CONSTRAINT),
+        direction: find_column(row, DIRECTION),
     })
 }
 

@@ -1,10 +1,23 @@
 //! The rows of a table, whatever file they come from.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::input::normalise::{Normalised, is_space, normalise_cell};
 use crate::input::{Diagnostic, limits};
 use crate::spec::{Cell, Origin};
+
+/// How a cell came by its text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Text,
+    /// A workbook holds it as a double.
+    Number,
+    /// A formula whose result was not saved. The text means nothing.
+    Uncalculated,
+    /// It is that of a cell above, with which this one is merged.
+    Merged,
+}
 
 /// A cell that is not empty.
 #[derive(Clone)]
@@ -12,6 +25,9 @@ pub struct Entry {
     /// Counted from 1.
     pub column: usize,
     pub value: Normalised,
+    pub content: Content,
+    /// In a file of text, the line that it starts on.
+    pub line: Option<u32>,
 }
 
 impl Entry {
@@ -20,28 +36,52 @@ impl Entry {
     }
 }
 
-#[derive(Clone)]
+/// Text from which what is struck through has been dropped.
+#[derive(Clone, Default)]
+pub struct RichText {
+    pub text: String,
+    pub had_struck: bool,
+}
+
+impl RichText {
+    pub fn push(&mut self, piece: &str, is_struck: bool) {
+        if is_struck {
+            self.had_struck |= !piece.trim().is_empty();
+        } else {
+            self.text += piece;
+        }
+    }
+}
+
+#[derive(Clone, Default)]
 pub struct Row {
     /// Counted from 1.
     pub number: usize,
     /// From left to right. A row that passes the limit on cells is cut one beyond it.
     pub entries: Vec<Entry>,
+    pub is_hidden: bool,
+    /// The columns from which text that is struck through has been dropped.
+    pub struck: Vec<usize>,
+    /// In ReqIF, the identifier of the object that it is.
+    pub object: Option<Box<str>>,
 }
 
 impl Row {
     pub fn new(number: usize) -> Self {
         Row {
             number,
-            entries: Vec::new(),
+            ..Row::default()
         }
     }
 
     /// Adds a cell, unless it holds only space.
-    pub fn add_cell(&mut self, column: usize, written: &str) {
+    pub fn add_cell(&mut self, column: usize, written: &str, content: Content, line: Option<u32>) {
         if self.entries.len() <= limits::CELLS && !written.chars().all(is_space) {
             self.entries.push(Entry {
                 column,
                 value: normalise_cell(written),
+                content,
+                line,
             });
         }
     }
@@ -56,13 +96,23 @@ impl Row {
 
     /// The cell in a column, if the table has that column and the cell is not empty.
     pub fn entry(&self, column: impl Into<Option<usize>>) -> Option<&Entry> {
-        let column = column.into()?;
-        self.entries.iter().find(|entry| entry.column == column)
+        let position = self
+            .entries
+            .binary_search_by_key(&column.into()?, |entry| entry.column);
+        Some(&self.entries[position.ok()?])
     }
 
-    /// The text of that cell.
+    /// The same, unless the cell only repeats one above that it is merged with.
+    pub fn own_entry(&self, column: impl Into<Option<usize>>) -> Option<&Entry> {
+        self.entry(column)
+            .filter(|entry| entry.content != Content::Merged)
+    }
+
+    /// The text of a cell.
     pub fn text(&self, column: impl Into<Option<usize>>) -> Option<&str> {
-        self.entry(column).map(Entry::text)
+        self.entry(column)
+            .filter(|entry| entry.content != Content::Uncalculated)
+            .map(Entry::text)
     }
 
     pub fn last_column(&self) -> Option<usize> {
@@ -71,32 +121,48 @@ impl Row {
 
     /// Whether it has the same texts in the same columns, as a header that each page repeats does.
     pub fn repeats(&self, other: &Row) -> bool {
-        let own = self
-            .entries
-            .iter()
-            .map(|entry| (entry.column, entry.text()));
-        own.eq(other
-            .entries
-            .iter()
-            .map(|entry| (entry.column, entry.text())))
+        let [own, others] =
+            [self, other].map(|row| row.entries.iter().map(|entry| (entry.column, entry.text())));
+        own.eq(others)
+    }
+
+    /// What a message calls it in a list of rows or objects.
+    pub fn label(&self) -> String {
+        self.object
+            .as_deref()
+            .map_or_else(|| self.number.to_string(), str::to_owned)
     }
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum SheetKind {
+    #[default]
+    Worksheet,
+    Delimited,
+    /// The objects of a ReqIF document.
+    Objects,
+}
+
+#[derive(Default)]
 pub struct Sheet {
-    /// Only a workbook names its sheets.
+    pub kind: SheetKind,
+    /// In a workbook or an archive.
     pub name: Option<Arc<str>>,
-    /// Those that are not empty.
+    /// Those that have something in them.
     pub rows: Vec<Row>,
+    pub is_hidden: bool,
+    pub hidden_columns: Vec<RangeInclusive<usize>>,
 }
 
 impl Sheet {
     /// The place of one of its cells.
     pub fn origin_of(&self, row: &Row, entry: &Entry) -> Origin {
-        let sheet = self.name.as_deref().map(str::to_owned);
         Origin::Cell(Cell {
-            sheet,
+            sheet: self.name.as_deref().map(str::to_owned),
             row: row.number,
             column: entry.column,
+            line: entry.line.map(|line| line as usize),
+            object: row.object.as_deref().map(str::to_owned),
         })
     }
 

@@ -1,94 +1,177 @@
-//! Excel workbooks.
+//! Workbooks. Their first bytes tell the format, whatever the extension says.
 
-use std::io::{self, Cursor, Read};
+mod markup;
+mod ods;
+mod xls;
+mod xlsx;
 
-use calamine::{Data, Reader, SheetType, Xlsx, XlsxError};
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
-use super::{Row, Sheet, bad_table};
+use super::archive::{Archive, is_archive};
+use super::sheet::RichText;
+use super::{Content, Entry, Row, Sheet, bad_table};
 use crate::input::collect::Collector;
 use crate::input::{Diagnostic, limits};
 
-type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+/// What a cell counts towards the limit on bytes at least. It is the shortest that `.xlsx` can write.
+const CELL_BYTES: u64 = 15;
+
+/// A row and a column, counted from 1.
+type Position = (usize, usize);
+
+/// Cells of one column that show as one.
+struct Merge {
+    rows: RangeInclusive<usize>,
+    column: usize,
+}
+
+/// A sheet that is being read, in any order.
+struct Grid<'a> {
+    sheet: Sheet,
+    rows: BTreeMap<usize, Row>,
+    hidden_rows: Vec<RangeInclusive<usize>>,
+    merges: Vec<Merge>,
+    /// For the text of all sheets. One shared string can fill any number of cells.
+    bytes_left: &'a mut u64,
+}
 
 impl Collector<'_> {
-    /// Reads every worksheet. A workbook counts towards the limit on bytes with its unpacked size.
+    /// Reads every worksheet.
     pub fn add_workbook(&mut self, bytes: &[u8]) -> Result<(), Diagnostic> {
         let mut text_left = self.bytes_left;
-        let unpacked = measure_unpacked(bytes, self.bytes_left).map_err(damaged)?;
-        self.bytes_left = self
-            .bytes_left
-            .checked_sub(unpacked)
-            .ok_or_else(too_large)?;
-
-        let mut workbook = Workbook::new(Cursor::new(bytes)).map_err(damaged::<XlsxError>)?;
-        let listed = workbook.sheets_metadata().to_vec();
-        let mut sheets = Vec::new();
-        for sheet in listed {
-            if sheet.typ == SheetType::WorkSheet {
-                let rows = read_rows(&mut workbook, &sheet.name, &mut text_left)?;
-                sheets.push(Sheet {
-                    name: Some(sheet.name.into()),
-                    rows,
-                });
+        let sheets = if xls::is_compound_file(bytes) {
+            self.bytes_left -= bytes.len() as u64;
+            xls::read_sheets(bytes, &mut text_left)?
+        } else if is_archive(bytes) {
+            let mut archive = Archive::open(bytes, &mut self.bytes_left, |_| true)?;
+            if archive.has("content.xml") {
+                ods::read_sheets(&mut archive, &mut text_left)?
+            } else {
+                xlsx::read_sheets(bytes, &mut archive, &mut text_left)?
             }
-        }
+        } else {
+            let help = "some tools give this extension to text or HTML; open it in a spreadsheet program, and save it again";
+            return Err(bad_table("this is not a readable workbook").advise(help));
+        };
+        self.bytes_left = self.bytes_left.min(text_left);
         self.add_sheets(&sheets, &mut std::iter::empty())
     }
 }
 
-/// The rows of a sheet that are not empty. Their text is taken off `text_left`, since one shared
-/// string can fill any number of cells.
-fn read_rows(
-    workbook: &mut Workbook<'_>,
-    sheet: &str,
-    text_left: &mut u64,
-) -> Result<Vec<Row>, Diagnostic> {
-    let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
-    let mut rows: Vec<Row> = Vec::new();
-    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
-        let number = cell.pos.0 as usize + 1;
-        let column = cell.pos.1 as usize + 1;
-        let text = match (Data::from(cell.value), cell.formula) {
-            // Programs that write formulas often save no results, and such a cell is not empty.
-            (Data::Empty, Some(_)) => "=".to_owned(),
-            (value, _) => value.to_string(),
+/// A double as a spreadsheet shows it, with 15 digits at most: 0.1 + 0.2 is 0.3.
+fn show_number(number: f64) -> String {
+    format!("{number:.14e}")
+        .parse::<f64>()
+        .unwrap_or(number)
+        .to_string()
+}
+
+impl<'a> Grid<'a> {
+    fn new(name: &str, is_hidden: bool, bytes_left: &'a mut u64) -> Self {
+        Grid {
+            sheet: Sheet {
+                name: Some(name.into()),
+                is_hidden,
+                ..Sheet::default()
+            },
+            rows: BTreeMap::new(),
+            hidden_rows: Vec::new(),
+            merges: Vec::new(),
+            bytes_left,
+        }
+    }
+
+    fn add_cell(
+        &mut self,
+        (number, column): Position,
+        rich: &RichText,
+        content: Content,
+    ) -> Result<(), Diagnostic> {
+        let text = if content == Content::Uncalculated {
+            "="
+        } else {
+            &rich.text
         };
-        *text_left = text_left
-            .checked_sub(text.len() as u64)
-            .ok_or_else(too_large)?;
-        let mut row = rows
-            .pop_if(|last| last.number == number)
-            .unwrap_or(Row::new(number));
-        row.add_cell(column, &text);
-        if !row.entries.is_empty() {
-            rows.push(row);
+        if text.is_empty() && !rich.had_struck {
+            return Ok(());
         }
+        charge(self.bytes_left, text)?;
+        let row = self.rows.entry(number).or_insert_with(|| {
+            // Most rows are short, and a sheet may have millions.
+            Row {
+                entries: Vec::with_capacity(1),
+                ..Row::new(number)
+            }
+        });
+        row.add_cell(column, text, content, None);
+        row.struck.extend(rich.had_struck.then_some(column));
+        Ok(())
     }
-    Ok(rows)
-}
 
-fn too_large() -> Diagnostic {
-    limits::too_large_when("unpacked")
-}
-
-fn damaged<Cause: std::fmt::Display>(cause: Cause) -> Diagnostic {
-    bad_table(format!(
-        "this is not a readable .xlsx workbook ({cause}); \
-         it may be damaged, protected or in the older .xls format"
-    ))
-}
-
-/// The size of the contents, or some size above `allowance`. The archive's own figures are not
-/// trusted.
-fn measure_unpacked(bytes: &[u8], allowance: u64) -> zip::result::ZipResult<u64> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
-    let mut size = 0;
-    for position in 0..archive.len() {
-        let mut member = archive.by_index(position)?.take(allowance + 1 - size);
-        size += io::copy(&mut member, &mut io::sink())?;
-        if size > allowance {
-            break;
+    /// Repeats each merged cell in the rows that it covers.
+    fn finish(mut self) -> Result<Sheet, Diagnostic> {
+        self.rows
+            .retain(|_, row| !row.entries.is_empty() || !row.struck.is_empty());
+        self.rows.values_mut().for_each(sort_entries);
+        let mut copies = Vec::new();
+        for Merge { rows, column } in self
+            .merges
+            .into_iter()
+            .filter(|merge| merge.rows.start() < merge.rows.end())
+        {
+            let Some(top) = self
+                .rows
+                .get(rows.start())
+                .and_then(|row| row.entry(column))
+            else {
+                continue;
+            };
+            let content = if top.content == Content::Uncalculated {
+                top.content
+            } else {
+                Content::Merged
+            };
+            for (&number, _) in self.rows.range(rows).skip(1) {
+                charge(self.bytes_left, top.text())?;
+                copies.push((
+                    number,
+                    Entry {
+                        content,
+                        ..top.clone()
+                    },
+                ));
+            }
         }
+        for (number, copy) in copies {
+            self.rows
+                .entry(number)
+                .and_modify(|row| row.entries.push(copy));
+        }
+
+        self.hidden_rows
+            .sort_by_key(|rows| std::cmp::Reverse(*rows.start()));
+        let mut hidden_until = 0;
+        for mut row in self.rows.into_values() {
+            while let Some(rows) = self.hidden_rows.pop_if(|rows| *rows.start() <= row.number) {
+                hidden_until = hidden_until.max(*rows.end());
+            }
+            row.is_hidden = row.number <= hidden_until;
+            sort_entries(&mut row);
+            self.sheet.rows.push(row);
+        }
+        Ok(self.sheet)
     }
-    Ok(size)
+}
+
+/// Of two cells in one place, the first counts.
+fn sort_entries(row: &mut Row) {
+    row.entries.sort_by_key(|entry| entry.column);
+    row.entries.dedup_by_key(|entry| entry.column);
+}
+
+fn charge(bytes_left: &mut u64, text: &str) -> Result<(), Diagnostic> {
+    let left = bytes_left.checked_sub(CELL_BYTES.max(text.len() as u64));
+    *bytes_left = left.ok_or_else(|| limits::too_large_when("unpacked"))?;
+    Ok(())
 }

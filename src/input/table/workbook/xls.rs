@@ -1,0 +1,430 @@
+//! The workbooks of Excel 97 to 2003, whose records are BIFF8. calamine would write out every empty
+//! cell between two others, which no limit on bytes can bound, and tells nothing of fonts.
+
+use std::io::{Cursor, Read};
+
+use rustc_hash::FxHashMap;
+
+use super::{Grid, Merge, Position, charge, show_number};
+use crate::input::Diagnostic;
+use crate::input::table::sheet::RichText;
+use crate::input::table::{Content, Sheet, bad_table};
+
+// The kinds of record, by their names in [MS-XLS].
+const BOF: u16 = 0x0809;
+const BOOL_ERR: u16 = 0x0205;
+const BOUND_SHEET: u16 = 0x0085;
+const COL_INFO: u16 = 0x007d;
+const CONTINUE: u16 = 0x003c;
+const EOF: u16 = 0x000a;
+const FILE_PASS: u16 = 0x002f;
+const FONT: u16 = 0x0031;
+const FORMULA: u16 = 0x0006;
+const LABEL: u16 = 0x0204;
+const LABEL_SST: u16 = 0x00fd;
+const MERGE_CELLS: u16 = 0x00e5;
+const MUL_RK: u16 = 0x00bd;
+const NUMBER: u16 = 0x0203;
+const RK: u16 = 0x027e;
+const ROW: u16 = 0x0208;
+const R_STRING: u16 = 0x00d6;
+const SST: u16 = 0x00fc;
+const STRING: u16 = 0x0207;
+const XF: u16 = 0x00e0;
+
+const BIFF8: u16 = 0x0600;
+
+pub fn is_compound_file(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
+fn unreadable(cause: impl std::fmt::Display) -> Diagnostic {
+    bad_table(format!("this is not a readable .xls workbook: {cause}"))
+}
+
+fn cut_short() -> Diagnostic {
+    unreadable("a record is cut short")
+}
+
+/// The records of a stream, one of which is being read.
+struct Records<'a> {
+    /// What is left of the current one.
+    data: &'a [u8],
+    /// Those after it.
+    rest: &'a [u8],
+}
+
+/// A string, with the offset and the font of each run in it.
+#[derive(Default)]
+struct Text {
+    units: Box<[u16]>,
+    runs: Box<[(u16, u16)]>,
+}
+
+impl<'a> Records<'a> {
+    /// Moves on to the next record, and returns its kind.
+    fn advance(&mut self) -> Result<u16, Diagnostic> {
+        let (&[a, b, c, d], rest) = self.rest.split_first_chunk().ok_or_else(cut_short)?;
+        (self.data, self.rest) = rest
+            .split_at_checked(u16::from_le_bytes([c, d]).into())
+            .ok_or_else(cut_short)?;
+        Ok(u16::from_le_bytes([a, b]))
+    }
+
+    /// Whether the current record has more, which may be in a continuation.
+    fn has_more(&self) -> bool {
+        !self.data.is_empty() || self.rest.starts_with(&CONTINUE.to_le_bytes())
+    }
+
+    fn read_byte(&mut self) -> Result<u8, Diagnostic> {
+        loop {
+            if let Some(&byte) = self.data.split_off_first() {
+                return Ok(byte);
+            }
+            if self.advance()? != CONTINUE {
+                return Err(cut_short());
+            }
+        }
+    }
+
+    fn read<const COUNT: usize>(&mut self) -> Result<[u8; COUNT], Diagnostic> {
+        let mut bytes = [0; COUNT];
+        for byte in &mut bytes {
+            *byte = self.read_byte()?;
+        }
+        Ok(bytes)
+    }
+
+    fn read_words<const COUNT: usize>(&mut self) -> Result<[u16; COUNT], Diagnostic> {
+        let mut words = [0; COUNT];
+        for word in &mut words {
+            *word = u16::from_le_bytes(self.read()?);
+        }
+        Ok(words)
+    }
+
+    /// A string of some `length`, from its flags on. A continuation within it has flags again.
+    fn read_text(&mut self, length: u16) -> Result<Text, Diagnostic> {
+        let mut flags = self.read_byte()?;
+        let [runs] = if flags & 8 != 0 {
+            self.read_words()?
+        } else {
+            [0]
+        };
+        let phonetics = if flags & 4 != 0 {
+            u32::from_le_bytes(self.read()?)
+        } else {
+            0
+        };
+        let mut units = Vec::new();
+        for _ in 0..length {
+            if self.data.is_empty() {
+                flags = self.read_byte()?;
+            }
+            units.push(if flags & 1 != 0 {
+                u16::from_le_bytes(self.read()?)
+            } else {
+                self.read_byte()?.into()
+            });
+        }
+        let runs = self.read_runs(runs)?;
+        (0..phonetics).try_for_each(|_| self.read_byte().map(drop))?;
+        Ok(Text {
+            units: units.into(),
+            runs,
+        })
+    }
+
+    fn read_runs(&mut self, count: u16) -> Result<Box<[(u16, u16)]>, Diagnostic> {
+        (0..count)
+            .map(|_| self.read_words::<2>().map(Into::into))
+            .collect()
+    }
+
+    /// A string, from its length on.
+    fn read_string(&mut self) -> Result<Text, Diagnostic> {
+        let [length] = self.read_words()?;
+        self.read_text(length)
+    }
+
+    /// A number in four bytes: an integer or the start of a double, and perhaps in hundredths.
+    fn read_short_number(&mut self) -> Result<f64, Diagnostic> {
+        let bits = i32::from_le_bytes(self.read()?);
+        let number = if bits & 2 != 0 {
+            f64::from(bits >> 2)
+        } else {
+            f64::from_bits(u64::from((bits & !3).cast_unsigned()) << 32)
+        };
+        Ok(if bits & 1 != 0 {
+            number / 100.0
+        } else {
+            number
+        })
+    }
+}
+
+/// What all sheets share.
+#[derive(Default)]
+struct Globals {
+    /// For each font, whether it is struck through.
+    fonts: Vec<bool>,
+    /// The font of each format of cells.
+    formats: Vec<u16>,
+    strings: Vec<Text>,
+    /// The name of each worksheet and whether it is hidden, by its offset in the stream.
+    sheets: FxHashMap<usize, (String, bool)>,
+}
+
+pub fn read_sheets(bytes: &[u8], bytes_left: &mut u64) -> Result<Vec<Sheet>, Diagnostic> {
+    let mut file = cfb::CompoundFile::open(Cursor::new(bytes)).map_err(unreadable)?;
+    if file.exists("EncryptedPackage") {
+        return Err(bad_table("this workbook is protected by a password"));
+    }
+    let older = |_| unreadable("it is from before Excel 97, or another kind of document");
+    let mut stream = Vec::new();
+    file.open_stream("Workbook")
+        .map_err(older)?
+        .take(bytes.len() as u64)
+        .read_to_end(&mut stream)
+        .map_err(unreadable)?;
+
+    let mut records = Records {
+        data: &[],
+        rest: &stream,
+    };
+    let mut globals = Globals::read(&mut records, bytes_left)?;
+    let mut sheets = Vec::new();
+    while !globals.sheets.is_empty() {
+        let sheet = globals.sheets.remove(&(stream.len() - records.rest.len()));
+        records.advance()?;
+        if let Some((name, is_hidden)) = sheet {
+            sheets.push(globals.read_sheet(&mut records, Grid::new(&name, is_hidden, bytes_left))?);
+        }
+    }
+    Ok(sheets)
+}
+
+fn locate(row: u16, column: u16) -> Position {
+    (usize::from(row) + 1, usize::from(column) + 1)
+}
+
+impl Globals {
+    fn read(records: &mut Records<'_>, bytes_left: &mut u64) -> Result<Globals, Diagnostic> {
+        if records.advance()? != BOF || records.read_words()? != [BIFF8] {
+            return Err(unreadable("it is from before Excel 97"));
+        }
+        let mut globals = Globals::default();
+        loop {
+            match records.advance()? {
+                EOF => return Ok(globals),
+                FILE_PASS => return Err(bad_table("this workbook is protected by a password")),
+                FONT => {
+                    // No font has the number 4.
+                    globals
+                        .fonts
+                        .extend((globals.fonts.len() == 4).then_some(false));
+                    globals.fonts.push(records.read_words::<2>()?[1] & 8 != 0);
+                }
+                XF => globals.formats.extend(records.read_words::<1>()?),
+                BOUND_SHEET => {
+                    let offset = u32::from_le_bytes(records.read()?) as usize;
+                    let [state, kind, length] = records.read()?;
+                    let name = String::from_utf16_lossy(&records.read_text(length.into())?.units);
+                    globals
+                        .sheets
+                        .extend((kind == 0).then_some((offset, (name, state & 3 != 0))));
+                }
+                SST => {
+                    records.read::<8>()?;
+                    while records.has_more() {
+                        charge(bytes_left, "")?;
+                        globals.strings.push(records.read_string()?);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// A string in a cell of some format, without what is struck through.
+    fn show(&self, text: &Text, format: u16) -> RichText {
+        let is_struck = |font: Option<&u16>| {
+            font.and_then(|&it| self.fonts.get(usize::from(it))) == Some(&true)
+        };
+        let mut font = self.formats.get(usize::from(format));
+        let mut rich = RichText::default();
+        let mut start = 0;
+        let ends = text
+            .runs
+            .iter()
+            .map(|(end, next)| (usize::from(*end), Some(next)));
+        for (end, next) in ends.chain([(text.units.len(), None)]) {
+            let end = end.clamp(start, text.units.len());
+            rich.push(
+                &String::from_utf16_lossy(&text.units[start..end]),
+                is_struck(font),
+            );
+            (start, font) = (end, next);
+        }
+        rich
+    }
+
+    fn add_text(
+        &self,
+        grid: &mut Grid<'_>,
+        [row, column, format]: [u16; 3],
+        text: &Text,
+        content: Content,
+    ) -> Result<(), Diagnostic> {
+        // What is struck through takes time too.
+        *grid.bytes_left = grid
+            .bytes_left
+            .saturating_sub((text.units.len() / 2 + text.runs.len()) as u64);
+        grid.add_cell(locate(row, column), &self.show(text, format), content)
+    }
+
+    fn add_value(
+        &self,
+        grid: &mut Grid<'_>,
+        cell: [u16; 3],
+        value: &str,
+        content: Content,
+    ) -> Result<(), Diagnostic> {
+        let text = Text {
+            units: value.encode_utf16().collect(),
+            ..Text::default()
+        };
+        self.add_text(grid, cell, &text, content)
+    }
+
+    fn add_number(
+        &self,
+        grid: &mut Grid<'_>,
+        cell: [u16; 3],
+        number: f64,
+    ) -> Result<(), Diagnostic> {
+        self.add_value(grid, cell, &show_number(number), Content::Number)
+    }
+
+    /// From after its first record.
+    fn read_sheet(
+        &self,
+        records: &mut Records<'_>,
+        mut grid: Grid<'_>,
+    ) -> Result<Sheet, Diagnostic> {
+        let show_truth = |value, is_error| {
+            if is_error {
+                "#ERROR"
+            } else if value == 0 {
+                "false"
+            } else {
+                "true"
+            }
+        };
+        // The cell of the formula whose string is to come.
+        let mut formula = None;
+        // A chart within the sheet has records of its own.
+        let mut charts = 0;
+        loop {
+            match records.advance()? {
+                BOF => charts += 1,
+                EOF if charts == 0 => return grid.finish(),
+                EOF => charts -= 1,
+                _ if charts > 0 => {}
+                ROW => {
+                    let [row, .., flags] = records.read_words::<7>()?;
+                    let (row, _) = locate(row, 0);
+                    grid.hidden_rows
+                        .extend((flags & 0x20 != 0).then_some(row..=row));
+                }
+                COL_INFO => {
+                    let [first, last, _, _, flags] = records.read_words()?;
+                    let (first, last) = locate(first, last);
+                    grid.sheet
+                        .hidden_columns
+                        .extend((flags & 1 != 0).then_some(first..=last));
+                }
+                MERGE_CELLS => {
+                    for _ in 0..records.read_words::<1>()?[0] {
+                        let [top, bottom, left, _] = records.read_words()?;
+                        let (top, column) = locate(top, left);
+                        grid.merges.push(Merge {
+                            rows: top..=usize::from(bottom) + 1,
+                            column,
+                        });
+                    }
+                }
+                LABEL_SST => {
+                    let cell = records.read_words()?;
+                    let text = self
+                        .strings
+                        .get(u32::from_le_bytes(records.read()?) as usize);
+                    self.add_text(
+                        &mut grid,
+                        cell,
+                        text.ok_or_else(|| unreadable("a cell has no string"))?,
+                        Content::Text,
+                    )?;
+                }
+                kind @ (LABEL | R_STRING) => {
+                    let (cell, mut text) = (records.read_words()?, records.read_string()?);
+                    if kind == R_STRING {
+                        let [count] = records.read_words()?;
+                        text.runs = records.read_runs(count)?;
+                    }
+                    self.add_text(&mut grid, cell, &text, Content::Text)?;
+                }
+                NUMBER => self.add_number(
+                    &mut grid,
+                    records.read_words()?,
+                    f64::from_le_bytes(records.read()?),
+                )?,
+                RK => self.add_number(
+                    &mut grid,
+                    records.read_words()?,
+                    records.read_short_number()?,
+                )?,
+                MUL_RK => {
+                    let [row, first] = records.read_words()?;
+                    for column in (first..=u16::MAX).take(records.data.len() / 6) {
+                        let [format] = records.read_words()?;
+                        self.add_number(
+                            &mut grid,
+                            [row, column, format],
+                            records.read_short_number()?,
+                        )?;
+                    }
+                }
+                BOOL_ERR => {
+                    let (cell, [value, is_error]) = (records.read_words()?, records.read()?);
+                    self.add_value(
+                        &mut grid,
+                        cell,
+                        show_truth(value, is_error != 0),
+                        Content::Text,
+                    )?;
+                }
+                FORMULA => match (records.read_words()?, records.read::<8>()?) {
+                    (cell, [0, .., 0xff, 0xff]) => formula = Some(cell),
+                    (cell, [kind @ (1 | 2), _, value, .., 0xff, 0xff]) => self.add_value(
+                        &mut grid,
+                        cell,
+                        show_truth(value, kind == 2),
+                        Content::Text,
+                    )?,
+                    // An empty result is also what programs that cannot calculate leave.
+                    (_, [.., 0xff, 0xff]) => {}
+                    (cell, double) => {
+                        self.add_number(&mut grid, cell, f64::from_le_bytes(double))?
+                    }
+                },
+                STRING => {
+                    if let Some(cell) = formula.take() {
+                        self.add_text(&mut grid, cell, &records.read_string()?, Content::Text)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
