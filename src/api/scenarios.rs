@@ -21,7 +21,7 @@ enum Outcome {
 
 impl Requirements {
     /// Adds each scenario to the report of a check that `started` earlier, within its time limit.
-    /// One that is not decided gets a warning, and leaves the verdict as it is.
+    /// One that is not decided gets a warning.
     pub(super) fn replay_scenarios(
         &self,
         report: &mut Report,
@@ -50,6 +50,7 @@ impl Requirements {
                     );
                     let warning = Diagnostic::warning(Code::Scenario, message).at(scenario.span);
                     report.warnings.push(warning.locate(&spec.sources));
+                    report.has_open_scenario = true;
                 }
             }
         }

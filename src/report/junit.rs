@@ -51,7 +51,7 @@ fn list_cases(report: &Report, style: Style) -> Vec<TestCase> {
         cases.push(TestCase { name, result });
     }
     let name = format!("reqsat {}", report.task.command());
-    if !report.is_complete() {
+    if !report.is_complete() || report.has_open_scenario {
         let (word, sentence) = report.headline();
         let text = format!("{word}: {sentence}");
         let result = TestResult::Error { text };

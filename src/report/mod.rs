@@ -152,6 +152,8 @@ pub struct Report {
     pub(crate) examples: Vec<Finding>,
     /// The names of the test scenarios that came out as they say.
     pub(crate) passed_scenarios: Vec<String>,
+    /// One was not replayed. That leaves the verdict as it is, but not the status.
+    pub(crate) has_open_scenario: bool,
     undecided: Vec<Undecided>,
     pub(crate) assumptions: Vec<Assumption>,
     pub(crate) warnings: Vec<Diagnostic>,
@@ -176,6 +178,7 @@ impl Report {
             findings: Vec::new(),
             examples: Vec::new(),
             passed_scenarios: Vec::new(),
+            has_open_scenario: false,
             undecided: Vec::new(),
             assumptions: Vec::new(),
             warnings: Vec::new(),
@@ -212,7 +215,7 @@ impl Report {
     pub fn status(&self) -> Status {
         if self.findings.iter().any(|finding| !finding.known) {
             Status::Found
-        } else if self.is_complete() {
+        } else if self.is_complete() && !self.has_open_scenario {
             Status::Proved
         } else {
             Status::Undecided

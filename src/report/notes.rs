@@ -11,6 +11,8 @@ use crate::text::{listed, listed_names};
 pub struct Note {
     pub heading: &'static str,
     pub lines: Vec<String>,
+    /// It qualifies the result, and does not only add to it.
+    pub is_pressing: bool,
 }
 
 /// The lists that are not empty, the most pressing last.
@@ -18,7 +20,13 @@ pub fn list_notes(report: &Report) -> Vec<Note> {
     let mut notes = Vec::new();
     let mut add_note = |heading, lines: Vec<String>| {
         if !lines.is_empty() {
-            notes.push(Note { heading, lines });
+            let is_pressing =
+                ["Warnings", "Left out", "Assumptions", "Undecided"].contains(&heading);
+            notes.push(Note {
+                heading,
+                lines,
+                is_pressing,
+            });
         }
     };
     if let Task::Replay { exercised, .. } = &report.task {

@@ -122,7 +122,8 @@ fn build_notifications(report: &Report) -> Vec<Json> {
     for note in list_notes(report) {
         for line in &note.lines {
             let message = build_message(&format!("{}: {line}", note.heading));
-            notifications.push(json!({ "level": "warning", "message": message }));
+            let level = if note.is_pressing { "warning" } else { "note" };
+            notifications.push(json!({ "level": level, "message": message }));
         }
     }
     notifications

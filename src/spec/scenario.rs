@@ -50,7 +50,9 @@ impl Scenario {
         let Some(target) = &self.target else {
             return true;
         };
-        let [own, wanted] = [id, target].map(spell_as_hanfor);
+        // A repeated id is numbered after a `#`.
+        let written = id.split_once('#').map_or(id, |(written, _)| written);
+        let [own, wanted] = [written, target].map(spell_as_hanfor);
         let is_number = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
         let unnumbered = own.rsplit_once('_').filter(|(_, number)| is_number(number));
         let is_wanted = |stem: &str| stem == wanted || stem.strip_prefix("ID_") == Some(&wanted);

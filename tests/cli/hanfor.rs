@@ -140,7 +140,14 @@ fn scenarios_are_replayed_against_what_they_test() {
     ))
     .refused("no requirement `R_3`");
     let too_fine = "r: go -> door\nt: TestScenario for r, trace has to hold: (0.5, go)";
-    assert!(warnings(too_fine).contains("`t` was not replayed"));
+    assert!(
+        check(too_fine)
+            .expect(3)
+            .stdout
+            .contains("`t` was not replayed")
+    );
+    check("r_0: always true\nr_0: always !go\nt: TestScenario for r, trace has to hold: (1, go)")
+        .expect(1);
 }
 
 #[test]

@@ -81,13 +81,25 @@ impl Parser<'_> {
             Kind::Relation(Relation::AtMost) => Bound::AtMost,
             Kind::Relation(Relation::AtLeast) => Bound::AtLeast,
             Kind::Relation(Relation::Greater) => Bound::Over,
-            _ => return Err(self.cursor.unexpected("`<`, `≤`, `≥` or `>`")),
+            _ => {
+                return Err(syntax_error(
+                    self.cursor.span(),
+                    "a length is bounded by `<`, `≤`, `≥` or `>`",
+                ));
+            }
         };
         self.cursor.advance();
         let may_be_empty = self.cursor.eat_sign('₀');
+        let length = Some((bound, self.parse_length()?));
+        if self.cursor.at_length() {
+            return Err(syntax_error(
+                self.cursor.span(),
+                "an interval has one bound at most",
+            ));
+        }
         Ok(IntervalSyntax {
             condition,
-            length: Some((bound, self.parse_length()?)),
+            length,
             may_be_empty,
         })
     }
