@@ -89,7 +89,7 @@ fn stamps_may_be_dates_or_have_units_noise_or_a_sign() {
             ],
         ),
         (
-            "date,time",
+            "Datum,time",
             [
                 "30.06.2025,23:59:59.999",
                 "01.07.2025,00:00:00.001",
@@ -107,6 +107,11 @@ fn stamps_may_be_dates_or_have_units_noise_or_a_sign() {
     }
     let units = "time,ask [-],reply (flag)\nms,-,-\n0,0,0\n2,1,0\n3,0,0\n20,0,1";
     assert_eq!(replay_log(IN_MS, units, "").0, json!([5000]));
+    assert!(
+        replay_log(IN_MS, &units.replace("time", "time [s]"), "")
+            .1
+            .contains("has another")
+    );
 }
 
 #[test]
@@ -217,6 +222,13 @@ fn unknown_values_and_pulses_are_named() {
         "{warnings}"
     );
     let late = write_dump(WIRES, "#0 0! 0r #4 xr #9");
+    replay(
+        IN_TICKS,
+        "run.vcd",
+        &late.replace("xr", "$dumpoff $end"),
+        "",
+    )
+    .expect(3);
     let (_, warnings) = summarise(replay(IN_TICKS, "run.vcd", &late, "").expect(3));
     assert!(
         warnings.contains("on tick 4 the value of `reply` is unknown"),

@@ -101,6 +101,7 @@ pub fn read_dump(
             }
             b'$' if rest == b"end" || rest.starts_with(b"dump") => {
                 dump.is_restating = rest != b"end";
+                dump.follow_switch(rest, bindings.values().flatten());
                 continue;
             }
             b'$' => {
@@ -164,6 +165,22 @@ impl Dump<'_, '_> {
         self.has_changes &= time == self.time;
         self.time = time;
         self.hold_letter(ticks)
+    }
+
+    /// From `$dumpoff` on nothing is known, be it listed there or not. `$dumpon` lists no event.
+    fn follow_switch<'v>(
+        &mut self,
+        keyword: &[u8],
+        bound: impl Iterator<Item = &'v (SignalId, &'v Variable)>,
+    ) {
+        let unknown = &mut self.feed.unknown;
+        match keyword {
+            b"dumpoff" => unknown.extend(bound.map(|(signal, _)| signal)),
+            b"dumpon" => bound
+                .filter(|(_, it)| it.kind == Kind::Event)
+                .for_each(|(signal, _)| _ = unknown.remove(signal)),
+            _ => {}
+        }
     }
 
     /// An event lasts for the first of the ticks.

@@ -95,6 +95,11 @@ pub fn read_log(
         // The reader counts only `\n`, and some files end their lines with `\r`.
         let line = row.position().map_or(0, csv::Position::line).max(records);
         if records <= log.header.records {
+            let has_values =
+                row.len() == log.header.names.len() && Stamp::parse(&read_field(&row, 0)).is_some();
+            if records < log.header.records && has_values && !is_untimed {
+                feed.warn(format!("line {line} is above the header, and was left out"));
+            }
             continue;
         }
         if row.iter().all(|field| decode_field(field).is_empty()) {
@@ -182,8 +187,12 @@ impl Log {
         if let Timing::Stamps(stamps) = &mut self.timing {
             match StampUnit::read(&read_field(row, stamps.column)) {
                 StampUnit::Unstated => {}
-                unit => {
+                unit if stamps.unit == StampUnit::Unstated || stamps.unit == unit => {
                     stamps.unit = unit;
+                    return true;
+                }
+                _ => {
+                    feed.warn("the unit of the time is that of the header, though the row of units has another");
                     return true;
                 }
             }
@@ -257,15 +266,17 @@ impl Log {
         line: u64,
         feed: &mut Feed<'_>,
     ) -> Result<Ticks, Diagnostic> {
-        let Timing::Stamps(stamps) = &self.timing else {
+        let Timing::Stamps(stamps) = &mut self.timing else {
             unreachable!("the log has time stamps")
         };
         let name = &self.header.names[stamps.column];
         let text = read_field(row, stamps.column);
-        let dated = stamps
-            .date
-            .and_then(|date| Stamp::parse(&format!("{} {text}", read_field(row, date))));
-        let Some(stamp) = dated.or_else(|| Stamp::parse(&text)) else {
+        let parse_dated = |date| Stamp::parse(&format!("{} {text}", read_field(row, date)));
+        if self.timeline.is_none() && text.contains(':') {
+            stamps.date = (0..row.len())
+                .find(|&column| parse_dated(column).is_some() && !row[column].is_empty());
+        }
+        let Some(stamp) = stamps.date.map_or_else(|| Stamp::parse(&text), parse_dated) else {
             let message = format!(
                 "`{name}` is `{}`, which is no time",
                 shortened(&text, QUOTED_LENGTH)
@@ -332,8 +343,12 @@ impl Log {
             ));
         }
         let rising = self.rising.iter().filter(|column| !column.counts_rows);
+        // pandas gives its index no header, which a shell spells with two quotes.
+        let name = |column: &Rising| {
+            Some(&*self.header.names[column.position]).filter(|it| !it.is_empty())
+        };
         let names = rising
-            .map(|column| &self.header.names[column.position])
+            .map(|column| name(column).unwrap_or("''"))
             .collect_vec();
         if !names.is_empty() {
             feed.warn(format!(

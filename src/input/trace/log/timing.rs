@@ -29,7 +29,7 @@ pub enum Timing {
 
 pub struct StampColumn {
     pub column: usize,
-    /// The column that has the day, where this one may have only the time of day.
+    /// The column that has the day, where the first row shows that this one has only the time of day.
     pub date: Option<usize>,
     pub unit: StampUnit,
 }
@@ -89,14 +89,11 @@ impl Timing {
         feed: &mut Feed<'_>,
     ) -> Result<Timing, Diagnostic> {
         let names = &header.names;
-        let date = spare
-            .iter()
-            .copied()
-            .find(|&column| split_header(&names[column]) == ["date"]);
+
         let stamps_in = |column: usize| {
             Timing::Stamps(StampColumn {
                 column,
-                date: date.filter(|&date| date != column),
+                date: None,
                 unit: StampUnit::read(&names[column]),
             })
         };
@@ -130,7 +127,7 @@ impl Timing {
         };
 
         let others = candidates
-            .filter(|&column| Some(column) != date)
+            .filter(|&column| split_header(&names[column]) != ["date"])
             .collect_vec();
         if !others.is_empty() {
             let others = listed_names(others.iter().map(|&column| &names[column]));
