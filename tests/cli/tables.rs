@@ -135,3 +135,22 @@ fn sarif_has_true_lines_and_what_code_scanning_needs() {
         43
     );
 }
+
+#[test]
+fn no_cell_is_lost_to_a_comma_a_quote_or_a_description() {
+    let desk = Desk::new();
+    desk.write("a.csv", "Name,Type,Value\nK,const,2,5")
+        .run("check a.csv")
+        .refused("more cells");
+    desk.write("k.csv", "Name,Type,Value,Unit\nK,const,2,ms\nv,int,,V");
+    for description in ["always v < 0", "\"a 5 inch pipe\nB,always v < 0,or 6\""] {
+        desk.write(
+            "a.csv",
+            format!("ID,Formal,Description\nA,always v > K,{description}"),
+        );
+        assert_warnings(
+            &desk.json("check a.csv k.csv", 0),
+            &["not used: `Description`", "not used: `Unit`"],
+        );
+    }
+}

@@ -1,6 +1,6 @@
 //! One sheet with everything that a workbook can hide, in each format.
 
-use rust_xlsxwriter::{Format, Formula, Workbook};
+use rust_xlsxwriter::{Format, FormatScript, Formula, Workbook};
 use serde_json::json;
 
 use crate::support::{Desk, assert_warnings, each};
@@ -86,6 +86,36 @@ fn xlsx_is_read_as_it_is_shown() {
     desk.write("book.xlsx", book.save_to_buffer().unwrap())
         .run("check book.xlsx")
         .refused("formula whose result was not saved, in column C");
+}
+
+#[test]
+fn a_power_or_a_time_is_not_taken_for_another_number() {
+    let (plain, raised) = (
+        Format::new(),
+        Format::new().set_font_script(FormatScript::Superscript),
+    );
+    let desk = Desk::new();
+    let mut book = Workbook::new();
+    let sheet = book
+        .add_worksheet()
+        .write_row(0, 0, ["Name", "Type", "Value"])
+        .unwrap();
+    sheet
+        .write_row(1, 0, ["K", "const"])
+        .unwrap()
+        .write_rich_string(1, 2, &[(&plain, "10"), (&raised, "3")])
+        .unwrap();
+    desk.write("a.xlsx", book.save_to_buffer().unwrap())
+        .run("check a.xlsx")
+        .refused("10^3");
+    let time = Format::new().set_num_format("hh:mm:ss");
+    book.worksheet_from_index(0)
+        .unwrap()
+        .write_with_format(1, 2, 0.5, &time)
+        .unwrap();
+    desk.write("a.xlsx", book.save_to_buffer().unwrap())
+        .run("check a.xlsx")
+        .refused("a date or a time");
 }
 
 pub fn write_ods(tables: &str) -> String {
@@ -178,10 +208,10 @@ pub fn write_xls_stream() -> Vec<u8> {
     }
     let globals = |start: u16| {
         sheet(&[
-            record(0x31, &[&words(&[200, 0])]),
-            record(0x31, &[&words(&[200, 8])]),
-            record(0xe0, &[&words(&[0])]),
-            record(0xe0, &[&words(&[1])]),
+            record(0x31, &[&words(&[200, 0, 0, 0, 0])]),
+            record(0x31, &[&words(&[200, 8, 0, 0, 0])]),
+            record(0xe0, &[&words(&[0, 0])]),
+            record(0xe0, &[&words(&[1, 0])]),
             record(0x85, &[&words(&[start, 0, 0, 4]), b"Main"]),
             record(
                 0x85,

@@ -3,7 +3,7 @@
 use super::header::DeclarationColumns;
 use super::remarks::{Remark, Remarks};
 use super::requirements::label_requirements;
-use super::{Content, Entry, Row, Sheet, check_calculated, hanfor};
+use super::{Content, Entry, Row, Sheet, bad_table, check_calculated, hanfor};
 use crate::input::Diagnostic;
 use crate::input::collect::Collector;
 use crate::input::syntax::{Id, looks_like_sentence};
@@ -84,6 +84,15 @@ impl Collector<'_> {
             row,
             &[Some(name.column), Some(sort), value, min, max, constraint],
         )?;
+        if [value, min, max].iter().any(|&it| {
+            row.entry(it)
+                .is_some_and(|entry| entry.content == Content::Date)
+        }) {
+            return Err(bad_table(format!(
+                "row {} has a date or a time, where a number is needed",
+                row.number
+            )));
+        }
         if let Some(sort) = row.entry(sort) {
             self.add_declaration(sheet, row, [name, sort], columns, remarks)?;
         }
@@ -162,7 +171,7 @@ impl Collector<'_> {
         name: &str,
         cell: &Entry,
     ) -> Result<(), Diagnostic> {
-        let text = match hanfor::spell_out(cell.text())? {
+        let text = match hanfor::spell_out(row, cell)? {
             Some(exported) => exported.sentences,
             None if looks_like_sentence(cell.text()) => cell.text().to_owned(),
             None => format!("always {}", cell.text()),

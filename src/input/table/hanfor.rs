@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::Deserialize;
 
-use super::bad_table;
+use super::{Entry, Row, bad_table};
 use crate::input::Diagnostic;
-use crate::spec::{DurationSlot, PATTERNS, Scope, Slot};
+use crate::spec::{DurationSlot, PATTERNS, Scope, Slot, column_letters};
 use crate::text::{QUOTED_LENGTH, one_line, shortened};
 
 /// How a formalisation ends whose pattern has not been chosen.
@@ -41,6 +41,7 @@ const ALIASES: [(&str, &str); 23] = [
 ];
 
 #[derive(Deserialize)]
+#[serde(expecting = "an object with a scope, a pattern and expressions")]
 struct Formalisation {
     scope: String,
     pattern: String,
@@ -57,18 +58,15 @@ pub struct Exported {
 }
 
 /// The sentences of a cell, unless it can be read as it is.
-pub fn spell_out(cell: &str) -> Result<Option<Exported>, Diagnostic> {
+pub fn spell_out(row: &Row, entry: &Entry) -> Result<Option<Exported>, Diagnostic> {
+    let cell = entry.text();
     let lines: Vec<Option<String>> = if cell.starts_with('{') {
-        let formalisations: IndexMap<String, Formalisation> =
-            serde_json::from_str(cell).map_err(|error| {
-                bad_table(format!(
-                    "a cell starts as Hanfor's JSON, but is none: {error}"
-                ))
-            })?;
-        formalisations
-            .values()
-            .map(Formalisation::write_sentence)
-            .try_collect()?
+        let place = format!(
+            "row {}, column {}",
+            row.number,
+            column_letters(entry.column)
+        );
+        read_json(cell).map_err(|error| error.prefixed(place))?
     } else if cell.lines().any(is_draft) {
         cell.lines()
             .map(|line| (!is_draft(line)).then(|| line.to_owned()))
@@ -80,6 +78,20 @@ pub fn spell_out(cell: &str) -> Result<Option<Exported>, Diagnostic> {
         sentences: lines.iter().flatten().join("\n"),
         has_drafts: lines.contains(&None),
     }))
+}
+
+/// The sentence of each formalisation, or `None` for a draft.
+fn read_json(cell: &str) -> Result<Vec<Option<String>>, Diagnostic> {
+    let formalisations = serde_json::from_str::<IndexMap<String, Formalisation>>(cell)
+        .map_err(|error| bad_table(format!("it starts as Hanfor's JSON, but is none: {error}")))?;
+    // Of two with one key, a map keeps only the last.
+    if cell.matches("\"expressions\"").count() > formalisations.len() {
+        return Err(bad_table("two of its formalisations have the same key"));
+    }
+    formalisations
+        .values()
+        .map(Formalisation::write_sentence)
+        .collect()
 }
 
 fn is_draft(line: &str) -> bool {

@@ -80,6 +80,10 @@ pub fn is_annotation(header: &str) -> bool {
     ANNOTATIONS.contains(&&*simplify_header(header))
 }
 
+pub fn is_unit(header: &str) -> bool {
+    ["unit", "units"].contains(&&*simplify_header(header))
+}
+
 pub fn is_condition(header: &str) -> bool {
     CONDITIONS.contains(&&*simplify_header(header))
 }

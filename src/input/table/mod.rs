@@ -16,7 +16,7 @@ pub use delimited::{DELIMITERS, declared_delimiter, open_csv};
 
 use header::{Header, Layout};
 use remarks::{Remark, Remarks};
-use sheet::{Content, Entry, Row, Sheet};
+use sheet::{Content, Entry, Row, Sheet, SheetKind};
 
 use super::collect::Collector;
 use super::syntax::looks_like_declaration;
@@ -120,14 +120,7 @@ impl Collector<'_> {
             let items_before = self.items.len();
             match &header.layout {
                 Layout::Requirements(columns) => {
-                    self.add_formal_row(
-                        sheet,
-                        titles,
-                        &row,
-                        columns,
-                        &mut previous_id,
-                        &mut remarks,
-                    )?;
+                    self.add_formal_row(sheet, &row, columns, &mut previous_id, &mut remarks)?;
                 }
                 Layout::Declarations(columns) => {
                     self.add_declaration_row(sheet, &row, columns, &mut remarks)?
@@ -135,6 +128,13 @@ impl Collector<'_> {
             }
             remarks.note_cells(&row, &used);
             if self.items.len() > items_before {
+                if sheet.kind == SheetKind::Delimited && row.last_column() > titles.last_column() {
+                    let error =
+                        bad_table(format!("row {} has more cells than the header", row.number));
+                    return Err(
+                        error.advise("put double quotes around a cell that holds the separator")
+                    );
+                }
                 remarks.note_checked_row(&row);
             } else if !row.entries.is_empty() {
                 remarks.note(Remark::Informal, &row);

@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::header::{Layout, is_annotation, is_condition};
+use super::declarations::Kind;
+use super::header::{Layout, is_annotation, is_condition, is_unit};
 use super::sheet::SheetKind;
 use super::{Entry, Row, Sheet};
-use crate::input::syntax::looks_formal;
+use crate::input::syntax::{is_well_formed, looks_formal, looks_like_sentence};
 use crate::input::{Code, Diagnostic};
 use crate::spec::column_letters;
 use crate::text::{QUOTED_LENGTH, counted, listed, shortened};
@@ -136,9 +137,19 @@ impl<'a> Remarks<'a> {
         match (layout, titles.text(entry.column)) {
             (Layout::Declarations(_), Some(title)) if !is_annotation(title) => true,
             (Layout::Requirements(_), Some(title)) if is_condition(title) => true,
-            // It may well repeat the formal text beside it.
+            (Layout::Declarations(columns), Some(title)) if is_unit(title) => matches!(
+                row.text(columns.sort).and_then(Kind::read),
+                Some(Kind::Constant(_))
+            ),
             (Layout::Requirements(columns), _) if columns.description == Some(entry.column) => {
-                row.entry(columns.text).is_none() && looks_formal(entry.text())
+                match row.text(columns.text) {
+                    None => looks_formal(entry.text()),
+                    // It may well repeat the formal text, or have an operator in its prose.
+                    Some(formal) => {
+                        formal != entry.text() && is_well_formed(entry.text())
+                            || has_swallowed_row(entry.text())
+                    }
+                }
             }
             _ => looks_formal(entry.text()),
         }
@@ -234,4 +245,13 @@ impl<'a> Remarks<'a> {
             .into_iter()
             .map(|(code, message)| sheet.qualify(Diagnostic::warning(code, message)))
     }
+}
+
+/// Whether a stray quote seems to have made a row of formal text a part of this cell.
+fn has_swallowed_row(cell: &str) -> bool {
+    let mut later_cells = cell
+        .lines()
+        .skip(1)
+        .flat_map(|line| line.split([',', ';', '\t']).skip(1));
+    later_cells.any(|it| looks_like_sentence(it) || is_well_formed(it))
 }

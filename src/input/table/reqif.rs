@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::archive::{Archive, is_archive};
 use super::header::{Header, Layout, find_attributes};
-use super::sheet::{RichText, SheetKind};
+use super::sheet::{Font, RichText, SheetKind};
 use super::xml::{Element, Node, Xml};
 use super::{Content, Row, Sheet, bad_table};
 use crate::input::collect::Collector;
@@ -16,8 +16,9 @@ use crate::text::{QUOTED_LENGTH, listed_names, shortened};
 
 /// The elements of XHTML that start a line.
 #[rustfmt::skip]
-const BLOCKS: [&str; 15] = [
-    "div", "p", "br", "li", "tr", "dt", "dd", "pre", "blockquote", "h1", "h2", "h3", "h4", "h5", "h6",
+const BLOCKS: [&str; 16] = [
+    "div", "p", "br", "li", "td", "th", "dt", "dd", "pre", "blockquote",
+    "h1", "h2", "h3", "h4", "h5", "h6",
 ];
 
 /// What every object has beside its attributes. They are the first columns.
@@ -74,6 +75,14 @@ impl Collector<'_> {
                 return Err(bad_table(format!(
                     "it holds another archive, `{inner}`; unpack it first"
                 )));
+            }
+            if let Some(other) = members
+                .iter()
+                .find(|name| name.to_lowercase().ends_with(".xml"))
+            {
+                let message =
+                    format!("its member `{other}` was left out, as it is not named .reqif");
+                self.add_note(Diagnostic::warning(Code::IgnoredCells, message));
             }
             for name in members.iter().filter(|name| is_member(name)) {
                 let mut sheet = self
@@ -359,7 +368,7 @@ fn read_value(xml: &mut Xml<'_>, element: &Element<'_>) -> Result<Value, Diagnos
         match element.name() {
             "THE-VALUE" => {
                 value.line = xml.line();
-                read_xhtml(xml, &mut value.text, false)?;
+                read_xhtml(xml, &mut value.text, Font::default())?;
             }
             // What a tool could not show of the value is no second one.
             "THE-ORIGINAL-VALUE" => _ = xml.read_text()?,
@@ -373,12 +382,12 @@ fn read_value(xml: &mut Xml<'_>, element: &Element<'_>) -> Result<Value, Diagnos
 }
 
 /// Adds the text within the current element. Its line breaks are kept, since one may end a comment.
-fn read_xhtml(xml: &mut Xml<'_>, rich: &mut RichText, is_struck: bool) -> Result<(), Diagnostic> {
+fn read_xhtml(xml: &mut Xml<'_>, rich: &mut RichText, font: Font) -> Result<(), Diagnostic> {
     xml.visit_nodes(|xml, node| {
         let element = match node {
             Node::Element(element) => element,
             Node::Text(text) => {
-                rich.push(&text, is_struck);
+                rich.push(&text, font);
                 return Ok(());
             }
         };
@@ -391,13 +400,14 @@ fn read_xhtml(xml: &mut Xml<'_>, rich: &mut RichText, is_struck: bool) -> Result
             }
         };
         start_line(rich);
-        match name {
-            "td" | "th" => rich.push(" ", is_struck),
-            // Without a sign, 10³ would read as 103.
-            "sup" => rich.push("^", is_struck),
-            _ => {}
-        }
-        read_xhtml(xml, rich, is_struck || strikes)?;
+        read_xhtml(
+            xml,
+            rich,
+            Font {
+                is_struck: font.is_struck || strikes,
+                is_raised: font.is_raised || name == "sup",
+            },
+        )?;
         start_line(rich);
         Ok(())
     })

@@ -2,8 +2,8 @@
 
 use super::header::RequirementColumns;
 use super::remarks::{Remark, Remarks};
-use super::sheet::SheetKind;
-use super::{Content, Row, Sheet, bad_table, check_calculated, hanfor};
+
+use super::{Content, Row, Sheet, check_calculated, hanfor};
 use crate::input::Diagnostic;
 use crate::input::collect::Collector;
 use crate::input::normalise::is_dash;
@@ -19,7 +19,7 @@ impl Collector<'_> {
     pub(super) fn add_formal_row(
         &mut self,
         sheet: &Sheet,
-        titles: &Row,
+
         row: &Row,
         columns: &RequirementColumns,
         previous: &mut PreviousId,
@@ -33,15 +33,10 @@ impl Collector<'_> {
             return Ok(());
         };
         check_calculated(row, &[Some(columns.text), columns.id])?;
-        if sheet.kind == SheetKind::Delimited && row.last_column() > titles.last_column() {
-            let error = bad_table(format!("row {} has more cells than the header", row.number));
-            return Err(error.advise("put double quotes around a cell that holds the separator"));
-        }
 
         let first = self.items.len();
         let origin = sheet.origin_of(row, formal);
-        let exported = hanfor::spell_out(formal.text());
-        match exported.map_err(|error| error.prefixed(format_args!("row {}", row.number)))? {
+        match hanfor::spell_out(row, formal)? {
             None => self.add_text(origin, formal.value.clone())?,
             Some(exported) => {
                 self.add_derived_text(origin, formal.value.clone(), &exported.sentences)?;

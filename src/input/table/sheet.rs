@@ -13,6 +13,8 @@ pub enum Content {
     Text,
     /// A workbook holds it as a double.
     Number,
+    /// A workbook holds it as a double, and shows it as a date or a time.
+    Date,
     /// A formula whose result was not saved. The text means nothing.
     Uncalculated,
     /// It is that of a cell above, with which this one is merged.
@@ -36,6 +38,14 @@ impl Entry {
     }
 }
 
+/// What of a font changes the meaning of a text.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Font {
+    pub is_struck: bool,
+    /// It is a superscript.
+    pub is_raised: bool,
+}
+
 /// Text from which what is struck through has been dropped.
 #[derive(Clone, Default)]
 pub struct RichText {
@@ -44,12 +54,17 @@ pub struct RichText {
 }
 
 impl RichText {
-    pub fn push(&mut self, piece: &str, is_struck: bool) {
-        if is_struck {
-            self.had_struck |= !piece.trim().is_empty();
-        } else {
-            self.text += piece;
+    pub fn push(&mut self, piece: &str, font: Font) {
+        let is_blank = piece.trim().is_empty();
+        if font.is_struck {
+            self.had_struck |= !is_blank;
+            return;
         }
+        // Without a sign, 10³ would read as 103.
+        if font.is_raised && !is_blank {
+            self.text.push('^');
+        }
+        self.text += piece;
     }
 }
 

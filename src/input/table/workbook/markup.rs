@@ -8,11 +8,11 @@ use crate::input::Diagnostic;
 use crate::input::decode::decode;
 use crate::input::table::archive::Archive;
 use crate::input::table::bad_table;
-use crate::input::table::sheet::RichText;
+use crate::input::table::sheet::{Font, RichText};
 use crate::input::table::xml::{Element, Xml};
 
-/// A piece of a string, and whether it is struck through. `None` leaves that to the cell.
-type Run = (Option<bool>, String);
+/// A piece of a string, and its font. `None` leaves that to the cell.
+type Run = (Option<Font>, String);
 
 #[derive(Default)]
 pub struct Markup {
@@ -20,8 +20,8 @@ pub struct Markup {
     pub needs_calculation: bool,
     /// The member of the archive that each sheet is, by its name.
     members: FxHashMap<String, String>,
-    /// For each format of cells, whether its font is struck through.
-    formats: Vec<bool>,
+    /// The font of each format of cells.
+    formats: Vec<Font>,
     /// The shared strings that have fonts of their own, by position.
     strings: FxHashMap<usize, Vec<Run>>,
 }
@@ -44,15 +44,18 @@ fn is_set(element: &Element<'_>, attribute: &str) -> Result<bool, Diagnostic> {
     ))
 }
 
-/// Whether the font that is being read is struck through.
-fn read_font(xml: &mut Xml<'_>) -> Result<bool, Diagnostic> {
-    let mut is_struck = false;
+fn read_font(xml: &mut Xml<'_>) -> Result<Font, Diagnostic> {
+    let mut font = Font::default();
     xml.visit(|_, element| {
-        is_struck |= element.name() == "strike"
-            && (element.get("val")?.is_none() || is_set(element, "val")?);
+        let value = element.get("val")?;
+        match element.name() {
+            "strike" => font.is_struck = value.is_none() || is_set(element, "val")?,
+            "vertAlign" => font.is_raised = value.as_deref() == Some("superscript"),
+            _ => {}
+        }
         Ok(())
     })?;
-    Ok(is_struck)
+    Ok(font)
 }
 
 /// The runs of the string that is being read.
@@ -111,13 +114,10 @@ impl Markup {
         let mut fonts = Vec::new();
         visit_member(archive, "xl/styles.xml", |xml, element| {
             match element.name() {
-                "fonts" => {
-                    xml.visit(|xml, _| read_font(xml).map(|is_struck| fonts.push(is_struck)))
-                }
+                "fonts" => xml.visit(|xml, _| read_font(xml).map(|font| fonts.push(font))),
                 "cellXfs" => xml.visit(|xml, format| {
-                    markup
-                        .formats
-                        .push(fonts.get(format.get_number("fontId")?.unwrap_or(0)) == Some(&true));
+                    let font = fonts.get(format.get_number("fontId")?.unwrap_or(0));
+                    markup.formats.push(font.copied().unwrap_or_default());
                     xml.read_text().map(drop)
                 }),
                 _ => Ok(()),
@@ -138,21 +138,21 @@ impl Markup {
         Ok(markup)
     }
 
-    /// Tells the grid what is hidden and merged. For each cell that has something struck through, it
-    /// returns the text that is left.
+    /// Tells the grid what is hidden and merged. It returns the text of each cell whose fonts change
+    /// that.
     pub fn read_sheet(
         &mut self,
         archive: &mut Archive<'_>,
         name: &str,
         grid: &mut Grid<'_>,
-    ) -> Result<FxHashMap<Position, String>, Diagnostic> {
+    ) -> Result<FxHashMap<Position, RichText>, Diagnostic> {
         let member = self
             .members
             .remove(name)
             .filter(|member| archive.has(member));
         let member = member
             .ok_or_else(|| bad_table(format!("the sheet {name} is not where the workbook says")))?;
-        let mut struck = FxHashMap::default();
+        let mut marked = FxHashMap::default();
         let mut position: Position = (0, 0);
         visit_member(archive, &member, |xml, element| {
             match element.name() {
@@ -175,8 +175,8 @@ impl Markup {
                 "c" => {
                     position = parse_position(&element.get_text("r")?)
                         .unwrap_or((position.0, position.1.saturating_add(1)));
-                    if let Some(left) = self.read_cell(xml, element, grid.bytes_left)? {
-                        struck.insert(position, left);
+                    if let Some(rich) = self.read_cell(xml, element, grid.bytes_left)? {
+                        marked.insert(position, rich);
                     }
                 }
                 "mergeCell" => {
@@ -194,17 +194,21 @@ impl Markup {
             }
             Ok(())
         })?;
-        Ok(struck)
+        Ok(marked)
     }
 
-    /// What is left of the cell that is being read, if something in it is struck through.
+    /// The text of the cell that is being read, if its fonts change that.
     fn read_cell(
         &self,
         xml: &mut Xml<'_>,
         cell: &Element<'_>,
         bytes_left: &mut u64,
-    ) -> Result<Option<String>, Diagnostic> {
-        let is_struck = self.formats.get(cell.get_number("s")?.unwrap_or(0)) == Some(&true);
+    ) -> Result<Option<RichText>, Diagnostic> {
+        let own = self
+            .formats
+            .get(cell.get_number("s")?.unwrap_or(0))
+            .copied()
+            .unwrap_or_default();
         let is_shared = cell.get("t")?.as_deref() == Some("s");
         let (mut inline, mut shared, mut has_value) = (Vec::new(), None, false);
         xml.visit(|xml, element| {
@@ -226,7 +230,11 @@ impl Markup {
 
         let runs = shared.unwrap_or(&inline);
         if runs.is_empty() {
-            return Ok((is_struck && has_value).then(String::new));
+            let nothing = RichText {
+                had_struck: true,
+                ..RichText::default()
+            };
+            return Ok((own.is_struck && has_value).then_some(nothing));
         }
         let mut rich = RichText::default();
         for (font, text) in runs {
@@ -234,8 +242,11 @@ impl Markup {
             if shared.is_some() {
                 charge(bytes_left, text)?;
             }
-            rich.push(text, font.unwrap_or(is_struck));
+            rich.push(text, font.unwrap_or(own));
         }
-        Ok(rich.had_struck.then_some(rich.text))
+        Ok(runs
+            .iter()
+            .any(|(font, _)| font.unwrap_or(own) != Font::default())
+            .then_some(rich))
     }
 }

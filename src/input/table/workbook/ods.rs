@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Grid, Merge, show_number};
 use crate::input::decode::decode;
 use crate::input::table::archive::Archive;
-use crate::input::table::sheet::RichText;
+use crate::input::table::sheet::{Font, RichText};
 use crate::input::table::xml::{Element, Node, Xml};
 use crate::input::table::{Content, Sheet, bad_table};
 use crate::input::{Diagnostic, limits};
@@ -15,6 +15,7 @@ use crate::input::{Diagnostic, limits};
 #[derive(Clone, Copy, Default)]
 struct Style {
     is_struck: Option<bool>,
+    is_raised: bool,
     /// Of a table.
     is_hidden: bool,
 }
@@ -39,6 +40,9 @@ impl Styles {
                 .get("text-line-through-style")?
                 .map(|line| line != "none")
                 .or(style.is_struck);
+            if let Some(position) = properties.get("text-position")? {
+                style.is_raised = !position.starts_with(['0', '-']) && !position.starts_with("sub");
+            }
             style.is_hidden |= properties.get("display")?.as_deref() == Some("false");
             Ok(())
         })?;
@@ -129,8 +133,15 @@ fn read_table(xml: &mut Xml<'_>, styles: &Styles, mut grid: Grid<'_>) -> Result<
                     let inherited = default
                         .or(of_column)
                         .filter(|_| cell.get("style-name").is_ok_and(|it| it.is_none()));
-                    let (text, content) =
-                        read_cell(xml, cell, styles, own.or(inherited) == Some(true))?;
+                    let (text, content) = read_cell(
+                        xml,
+                        cell,
+                        styles,
+                        Font {
+                            is_struck: own.or(inherited) == Some(true),
+                            is_raised: false,
+                        },
+                    )?;
 
                     let below = count_repeats(cell, "number-rows-spanned")? - 1;
                     grid.merges.extend((below > 0).then(|| Merge {
@@ -157,7 +168,7 @@ fn read_cell(
     xml: &mut Xml<'_>,
     cell: &Element<'_>,
     styles: &Styles,
-    is_struck: bool,
+    font: Font,
 ) -> Result<(RichText, Content), Diagnostic> {
     let mut rich = RichText::default();
     let mut paragraphs = 0;
@@ -166,15 +177,15 @@ fn read_cell(
         if element.name() != "p" {
             return xml.read_text().map(drop);
         }
-        rich.push(if paragraphs > 0 { "\n" } else { "" }, false);
+        rich.push(if paragraphs > 0 { "\n" } else { "" }, Font::default());
         paragraphs += 1;
-        read_spans(xml, styles, &mut rich, is_struck)
+        read_spans(xml, styles, &mut rich, font)
     })?;
 
     // What a number shows may be rounded, or have a unit.
     if let Some(number) = cell.get("value")?.and_then(|value| value.parse().ok()) {
         let mut shown = RichText::default();
-        shown.push(&show_number(number), is_struck);
+        shown.push(&show_number(number), font);
         return Ok((shown, Content::Number));
     }
     if let Some(value) = cell
@@ -182,34 +193,44 @@ fn read_cell(
         .or(cell.get("string-value")?.filter(|_| paragraphs == 0))
     {
         rich = RichText::default();
-        rich.push(&value, is_struck);
+        rich.push(&value, font);
     } else if paragraphs == 0 && cell.get("formula")?.is_some() {
         return Ok((rich, Content::Uncalculated));
     }
-    Ok((rich, Content::Text))
+    let is_date = cell
+        .get("date-value")?
+        .or(cell.get("time-value")?)
+        .is_some();
+    Ok((
+        rich,
+        if is_date {
+            Content::Date
+        } else {
+            Content::Text
+        },
+    ))
 }
 
 fn read_spans(
     xml: &mut Xml<'_>,
     styles: &Styles,
     rich: &mut RichText,
-    is_struck: bool,
+    font: Font,
 ) -> Result<(), Diagnostic> {
     xml.visit_nodes(|xml, node| {
         match node {
-            Node::Text(text) => rich.push(&text, is_struck),
+            Node::Text(text) => rich.push(&text, font),
             Node::Element(element) => match element.name() {
-                "s" | "tab" => rich.push(" ", is_struck),
-                "line-break" => rich.push("\n", false),
-                _ => read_spans(
-                    xml,
-                    styles,
-                    rich,
-                    styles
-                        .find(&element, "style-name")?
-                        .is_struck
-                        .unwrap_or(is_struck),
-                )?,
+                "s" | "tab" => rich.push(" ", font),
+                "line-break" => rich.push("\n", Font::default()),
+                _ => {
+                    let style = styles.find(&element, "style-name")?;
+                    let inner = Font {
+                        is_struck: style.is_struck.unwrap_or(font.is_struck),
+                        is_raised: style.is_raised,
+                    };
+                    read_spans(xml, styles, rich, inner)?;
+                }
             },
         }
         Ok(())

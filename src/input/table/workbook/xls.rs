@@ -3,11 +3,11 @@
 
 use std::io::{Cursor, Read};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Grid, Merge, Position, charge, show_number};
 use crate::input::Diagnostic;
-use crate::input::table::sheet::RichText;
+use crate::input::table::sheet::{Font, RichText};
 use crate::input::table::{Content, Sheet, bad_table};
 
 // The kinds of record, by their names in [MS-XLS].
@@ -19,6 +19,7 @@ const CONTINUE: u16 = 0x003c;
 const EOF: u16 = 0x000a;
 const FILE_PASS: u16 = 0x002f;
 const FONT: u16 = 0x0031;
+const FORMAT: u16 = 0x041e;
 const FORMULA: u16 = 0x0006;
 const LABEL: u16 = 0x0204;
 const LABEL_SST: u16 = 0x00fd;
@@ -166,10 +167,11 @@ impl<'a> Records<'a> {
 /// What all sheets share.
 #[derive(Default)]
 struct Globals {
-    /// For each font, whether it is struck through.
-    fonts: Vec<bool>,
-    /// The font of each format of cells.
-    formats: Vec<u16>,
+    fonts: Vec<Font>,
+    /// The font and the way to show numbers of each format of cells.
+    formats: Vec<[u16; 2]>,
+    /// The workbook's own ways to show numbers that show a date or a time.
+    date_formats: FxHashSet<u16>,
     strings: Vec<Text>,
     /// The name of each worksheet and whether it is hidden, by its offset in the stream.
     sheets: FxHashMap<usize, (String, bool)>,
@@ -204,6 +206,21 @@ pub fn read_sheets(bytes: &[u8], bytes_left: &mut u64) -> Result<Vec<Sheet>, Dia
     Ok(sheets)
 }
 
+/// Whether the code of a format has a year, a day, an hour or a second outside its quotes and brackets.
+fn shows_date(code: &str) -> bool {
+    let mut plain = code.split(['"', '[', ']']).step_by(2);
+    let has_field = |part: &str| {
+        part.split('\\').enumerate().any(|(position, piece)| {
+            // A backslash makes the character after it plain text.
+            piece
+                .chars()
+                .skip(usize::from(position > 0))
+                .any(|it| "ydhsYDHS".contains(it))
+        })
+    };
+    plain.any(has_field)
+}
+
 fn locate(row: u16, column: u16) -> Position {
     (usize::from(row) + 1, usize::from(column) + 1)
 }
@@ -222,10 +239,20 @@ impl Globals {
                     // No font has the number 4.
                     globals
                         .fonts
-                        .extend((globals.fonts.len() == 4).then_some(false));
-                    globals.fonts.push(records.read_words::<2>()?[1] & 8 != 0);
+                        .extend((globals.fonts.len() == 4).then(Font::default));
+                    let [_, flags, _, _, script] = records.read_words()?;
+                    globals.fonts.push(Font {
+                        is_struck: flags & 8 != 0,
+                        is_raised: script == 1,
+                    });
                 }
-                XF => globals.formats.extend(records.read_words::<1>()?),
+                FORMAT => {
+                    let ([number], code) = (records.read_words()?, records.read_string()?);
+                    globals.date_formats.extend(
+                        shows_date(&String::from_utf16_lossy(&code.units)).then_some(number),
+                    );
+                }
+                XF => globals.formats.push(records.read_words()?),
                 BOUND_SHEET => {
                     let offset = u32::from_le_bytes(records.read()?) as usize;
                     let [state, kind, length] = records.read()?;
@@ -248,10 +275,9 @@ impl Globals {
 
     /// A string in a cell of some format, without what is struck through.
     fn show(&self, text: &Text, format: u16) -> RichText {
-        let is_struck = |font: Option<&u16>| {
-            font.and_then(|&it| self.fonts.get(usize::from(it))) == Some(&true)
-        };
-        let mut font = self.formats.get(usize::from(format));
+        let look_up =
+            |font: Option<&u16>| font.and_then(|&it| self.fonts.get(usize::from(it)).copied());
+        let mut font = self.formats.get(usize::from(format)).map(|[font, _]| font);
         let mut rich = RichText::default();
         let mut start = 0;
         let ends = text
@@ -262,7 +288,7 @@ impl Globals {
             let end = end.clamp(start, text.units.len());
             rich.push(
                 &String::from_utf16_lossy(&text.units[start..end]),
-                is_struck(font),
+                look_up(font).unwrap_or_default(),
             );
             (start, font) = (end, next);
         }
@@ -303,7 +329,15 @@ impl Globals {
         cell: [u16; 3],
         number: f64,
     ) -> Result<(), Diagnostic> {
-        self.add_value(grid, cell, &show_number(number), Content::Number)
+        let is_date = |[_, shown]: &[u16; 2]| {
+            matches!(shown, 14..=22 | 45..=47) || self.date_formats.contains(shown)
+        };
+        let content = if self.formats.get(usize::from(cell[2])).is_some_and(is_date) {
+            Content::Date
+        } else {
+            Content::Number
+        };
+        self.add_value(grid, cell, &show_number(number), content)
     }
 
     /// From after its first record.

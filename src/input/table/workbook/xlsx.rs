@@ -35,7 +35,7 @@ pub fn read_sheets(
             sheet.visible != SheetVisible::Visible,
             bytes_left,
         );
-        let mut struck = markup.read_sheet(archive, &sheet.name, &mut grid)?;
+        let mut marked = markup.read_sheet(archive, &sheet.name, &mut grid)?;
         let mut cells = workbook
             .worksheet_cells_reader(&sheet.name)
             .map_err(damaged)?;
@@ -48,18 +48,14 @@ pub fn read_sheets(
                     (String::new(), Content::Uncalculated)
                 }
                 (Data::Float(number), _) => (show_number(number), Content::Number),
+                (date @ (Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_)), _) => {
+                    (date.to_string(), Content::Date)
+                }
                 (value, _) => (value.to_string(), Content::Text),
             };
-            match struck.remove(&position) {
+            match marked.remove(&position) {
                 Some(_) if text.is_empty() => {}
-                Some(text) => grid.add_cell(
-                    position,
-                    &RichText {
-                        text,
-                        had_struck: true,
-                    },
-                    Content::Text,
-                )?,
+                Some(rich) => grid.add_cell(position, &rich, Content::Text)?,
                 None => grid.add_cell(
                     position,
                     &RichText {
