@@ -197,7 +197,7 @@ pub struct ReplayArgs {
     /// [default: by the units, or 1]
     #[arg(long, value_name = "N", value_parser = parse_period)]
     pub period: Option<Period>,
-    /// The header of a log's column of time stamps
+    /// The header of a log's column of time stamps, or `none`
     #[arg(long, value_name = "HEADER")]
     pub time_column: Option<String>,
     /// Signals whose bits in a dump are in two's complement

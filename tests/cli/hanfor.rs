@@ -170,6 +170,7 @@ fn the_rest_of_the_syntax_is_read_or_refused_by_name() {
         Some(1)
     );
     check(r#"r: Globally, ~ "go" holds at least every 3 µsec"#).expect(0);
+    check("r/* a comment */: always go").expect(0);
     check("r: always mode > old(mode)").refused("`old` has no meaning");
     check("r: always mode == mode_OFF").refused("CONST mode_OFF");
     check("r: Globally, ~ if go holds, then door holds as well").refused("in double quotes");

@@ -56,6 +56,16 @@ fn the_time_has_many_names() {
     );
     replay(IN_TICKS, "log.csv", &log, "--time-column then").refused("no column `then`");
 
+    let heat = write_log("t", ["21", "19", "19", "20"]);
+    assert_eq!(
+        replay_log(IN_TICKS, &heat, "--time-column none").0,
+        json!([])
+    );
+    assert_eq!(
+        replay_log(&format!("signal t: int\n{IN_TICKS}"), &heat, "").0,
+        json!([])
+    );
+
     let both = write_log("t,time", ["0,0", "1,2", "2,3", "3,20"]);
     assert!(
         replay_log(IN_TICKS, &both, "")

@@ -237,8 +237,11 @@ impl<'a> Cursor<'a> {
                 || character == '.'
                 || signs.contains(character)
         };
-        let run = &self.text[start..][..measure_run(&self.text[start..], belongs)];
-        let length = run.find("//").unwrap_or(run.len());
+        let rest = &self.text[start..];
+        let run = measure_run(rest, belongs);
+        let mut slashes = rest[..run].match_indices('/').map(|(at, _)| at);
+        let comment = slashes.find(|at| rest[at + 1..].starts_with(['/', '*']));
+        let length = comment.unwrap_or(run);
         let end = self.token.range.end.max(start + length);
         self.resume_at(end);
         Some(Name {

@@ -12,11 +12,14 @@ use crate::text::listed_names;
 
 /// The usual headers of time stamps, without spaces or a unit, from the most telling to the least.
 #[rustfmt::skip]
-const STAMP_HEADERS: [&str; 20] = [
+const STAMP_HEADERS: [&str; 19] = [
     "tick", "time", "timestamp", "timestamps", "t", "ts", "datetime", "elapsed", "elapsedtime",
     "timeelapsed", "reltime", "relativetime", "abstime", "simtime", "simulationtime", "uptime",
-    "epoch", "zeit", "zeitstempel", "date",
+    "epoch", "zeit", "zeitstempel",
 ];
+
+/// So many of those mean the time even where a signal that nothing reads has the same name.
+const PLAIN_HEADERS: usize = 3;
 
 /// How long a row lasts.
 pub enum Timing {
@@ -97,8 +100,12 @@ impl Timing {
                 unit: StampUnit::read(&names[column]),
             })
         };
-        if let Some(wanted) = named {
-            return find_named_column(names, wanted).map(stamps_in);
+        match named.map(|wanted| find_named_column(names, wanted)) {
+            Some(Err(_)) if named == Some("none") && feed.period.is_none() => {
+                return Ok(Timing::TickPerRow);
+            }
+            Some(found) => return found.map(stamps_in),
+            None => {}
         }
 
         let durations = spare
@@ -109,7 +116,9 @@ impl Timing {
         let stamps = spare
             .iter()
             .filter_map(|&column| Some((rank_header(&names[column])?, column)))
-            .filter(|&(_, column)| durations.is_none() || !is_signal(column))
+            .filter(|&(rank, column)| {
+                !is_signal(column) || rank < PLAIN_HEADERS && durations.is_none()
+            })
             .sorted()
             .map(|(_, column)| column);
         let mut candidates = durations.into_iter().chain(stamps);
@@ -126,9 +135,7 @@ impl Timing {
             return Ok(Timing::TickPerRow);
         };
 
-        let others = candidates
-            .filter(|&column| split_header(&names[column]) != ["date"])
-            .collect_vec();
+        let others = candidates.collect_vec();
         if !others.is_empty() {
             let others = listed_names(others.iter().map(|&column| &names[column]));
             feed.warn(format!(
