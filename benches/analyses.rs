@@ -227,7 +227,8 @@ fn replay(criterion: &mut Criterion) {
     let mut set = String::new();
     for n in 0..PAIRS {
         let sentence = format!(
-            "Globally, it is always the case that if \"a{n}\" holds, then \"b{n}\" holds after at most 9 time units"
+            "Globally, it is always the case that if \"a{n}\" holds, then \"b{n}\" holds \
+             after at most 9 time units"
         );
         let _ = writeln!(
             set,

@@ -9,7 +9,8 @@ const UNIT: usize = 10;
 
 fn answer_within(trigger: &str, response: &str, ticks: usize) -> String {
     format!(
-        "{ALWAYS} if \"{trigger}\" holds, then \"{response}\" holds after at most {ticks} time units"
+        "{ALWAYS} if \"{trigger}\" holds, then \"{response}\" holds after at most {ticks} \
+         time units"
     )
 }
 
@@ -175,13 +176,15 @@ fn write_units(draft: &mut Draft, is_faulty: impl Fn(usize) -> bool) {
             (
                 "steady",
                 format!(
-                    "{ALWAYS} once \"{lamp}\" becomes satisfied, it holds for at least {glow} time units"
+                    "{ALWAYS} once \"{lamp}\" becomes satisfied, it holds for at least \
+                     {glow} time units"
                 ),
             ),
             (
                 "idle",
                 format!(
-                    "After \"mode == 0\" until \"mode == 2\", it is never the case that \"{fault} && repair{unit}\" holds"
+                    "After \"mode == 0\" until \"mode == 2\", it is never the case that \
+                     \"{fault} && repair{unit}\" holds"
                 ),
             ),
         ] {

@@ -93,7 +93,8 @@ impl<'a> Analysis<'a> {
         ))
     }
 
-    /// The witness that an engine has promised: a trace after which some `suspects` allow no letter.
+    /// The witness that an engine has promised: a trace after which some `suspects` allow no
+    /// letter.
     fn confirm_dead_end(&self, trace: &Trace, suspects: &[RequirementId]) -> Result<Witness, Stop> {
         let witness = Witness::confirm_dead_end(self.model, trace, suspects, self.context)?;
         witness.ok_or(Defect::TraceDoesNotReplay.into())

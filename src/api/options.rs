@@ -54,7 +54,8 @@ pub struct Options {
     pub steps: Steps,
     /// The SAT solver.
     pub solver: Solver,
-    /// The most states that one forward search keeps; a zone counts as several. Unset, it is two million.
+    /// The most states that one forward search keeps; a zone counts as several. Unset, it is two
+    /// million.
     pub max_states: Option<usize>,
     /// How many threads to use. Unset, it is one per core. The result is the same for any number.
     pub jobs: Option<usize>,

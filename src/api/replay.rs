@@ -15,8 +15,8 @@ impl Requirements {
     ///
     /// # Errors
     ///
-    /// If the trace cannot be read, lacks a signal or gives one a value of another type. Also if it has
-    /// no tick, unless that is a dead end.
+    /// If the trace cannot be read, lacks a signal or gives one a value of another type. Also if it
+    /// has no tick, unless that is a dead end.
     pub fn replay(&self, recording: Recording<'_>, options: &Options) -> Result<Report, Error> {
         let spec = &self.0.spec;
         let context = options.start_context();

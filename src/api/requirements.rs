@@ -22,7 +22,8 @@ struct Answered {
 }
 
 impl Requirements {
-    /// Finds the requirements that no run can exercise, and the sentences whose whole premise none meets.
+    /// Finds the requirements that no run can exercise, and the sentences whose whole premise none
+    /// meets.
     ///
     /// # Errors
     ///

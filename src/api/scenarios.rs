@@ -67,7 +67,8 @@ impl Requirements {
             return Ok(Outcome::Undecided(format!("`{id}` was left out")));
         }
         let Some(spec) = scenario.combine_with(&self.0.spec, MOST_TICKS) else {
-            let reason = "its steps are too long, or need shorter ticks than a SUP, an automaton or `prev` counts in";
+            let reason = "its steps are too long, or need shorter ticks than a SUP, an automaton \
+                          or `prev` counts in";
             return Ok(Outcome::Undecided(reason.to_owned()));
         };
         let spec = Arc::new(spec);

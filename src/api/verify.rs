@@ -16,8 +16,8 @@ use crate::report::{Basis, Details, Finding, Report, Task};
 impl Requirements {
     /// Checks a saved certificate against the requirements, without any search.
     ///
-    /// One from before exact arithmetic may rest on an assumed range of numbers. The requirements are
-    /// then checked afresh, and a warning says so.
+    /// One from before exact arithmetic may rest on an assumed range of numbers. The requirements
+    /// are then checked afresh, and a warning says so.
     ///
     /// # Errors
     ///
@@ -109,8 +109,9 @@ impl Requirements {
             report.add_undecided(undecided);
         }
         report.warnings.push(Diagnostic::new(
-        "this certificate rested on an assumed range of numbers, so its proof was set aside and the requirements were checked afresh",
-    ));
+            "this certificate rested on an assumed range of numbers, so its proof was set \
+             aside and the requirements were checked afresh",
+        ));
         Ok(report)
     }
 

@@ -37,8 +37,8 @@ impl Assignment {
         self.numbers[var.index as usize] = value;
     }
 
-    /// Changes some numbers of signals as they have changed from one letter to another. It fails, and
-    /// changes nothing, if one would leave its range or none would change.
+    /// Changes some numbers of signals as they have changed from one letter to another. It fails,
+    /// and changes nothing, if one would leave its range or none would change.
     pub fn repeat_change(
         &mut self,
         quantities: &Quantities,

@@ -265,7 +265,8 @@ impl Letters {
         pairs.flat_map(|(earlier, fresher)| self.inputs(earlier).zip(self.inputs(fresher)))
     }
 
-    /// The signals whose present value differs between two assignments, each with that in the first.
+    /// The signals whose present value differs between two assignments, each with that in the
+    /// first.
     pub fn list_differences(
         &self,
         assignment: &Assignment,

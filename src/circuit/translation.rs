@@ -74,8 +74,8 @@ impl Translator<'_> {
         }
     }
 
-    /// The gate for `dividend / divisor + constant relation 0`, by cases on the sign of the divisor.
-    /// In each it is linear.
+    /// The gate for `dividend / divisor + constant relation 0`, by cases on the sign of the
+    /// divisor. In each it is linear.
     fn clear_divisor(
         &mut self,
         dividend: &Linear,

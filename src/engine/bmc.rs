@@ -226,8 +226,8 @@ impl<'a> Unrolling<'a> {
             .then(|| self.decode_trace(depth)))
     }
 
-    /// Whether, in the latest model, the machines but the one that is `exempt` are in one state at two
-    /// of some depths. What they did between can then be repeated for ever.
+    /// Whether, in the latest model, the machines but the one that is `exempt` are in one state at
+    /// two of some depths. What they did between can then be repeated for ever.
     pub fn has_lasso(&self, depths: RangeInclusive<usize>, exempt: Option<MachineId>) -> bool {
         let delays = self.model.delays_among(&self.machines);
         let read_state = |depth: usize| {

@@ -140,8 +140,8 @@ pub fn blame_length(model: &Model<'_>, machines: &[MachineId]) -> Limit {
     }
 }
 
-/// Fails if a trace of this many letters, whose latest is given, has grown too long to spell out, or
-/// a number that some machines remember too precise.
+/// Fails if a trace of this many letters, whose latest is given, has grown too long to spell out,
+/// or a number that some machines remember too precise.
 pub fn check_growth(
     model: &Model<'_>,
     machines: impl Iterator<Item = MachineId>,

@@ -90,7 +90,8 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, Diagnostic> {
 }
 
 /// Where some bytes have a character in UTF-8 that is no accident of Windows-1252. There, `ß“` is
-/// valid UTF-8 too, but what spells an accented letter, a sign or two characters in a row is not text.
+/// valid UTF-8 too, but what spells an accented letter, a sign or two characters in a row is not
+/// text.
 fn find_utf8(bytes: &[u8]) -> Option<usize> {
     let mut start = 0;
     for chunk in bytes.utf8_chunks() {

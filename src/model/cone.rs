@@ -169,8 +169,8 @@ impl Model<'_> {
         })
     }
 
-    /// Whether a requirement is never violated while some inputs keep their values, whatever the others
-    /// do. It is shown by three-valued simulation, up to a fixed point of the control bits.
+    /// Whether a requirement is never violated while some inputs keep their values, whatever the
+    /// others do. It is shown by three-valued simulation, up to a fixed point of the control bits.
     pub(super) fn is_never_violated(
         &self,
         requirement: RequirementId,

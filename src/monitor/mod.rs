@@ -79,7 +79,8 @@ pub enum Exercise {
     #[default]
     Nothing,
     Stages {
-        /// Lists of events in the order of their progress. The last possible event of any list will do.
+        /// Lists of events in the order of their progress. The last possible event of any list will
+        /// do.
         sequences: Vec<Vec<Lit>>,
         /// The whole premise of a sentence is met.
         premise: Option<Lit>,

@@ -116,8 +116,8 @@ impl Finding {
         self.title.get_or_init(|| story::word_title(&self.details))
     }
 
-    /// The requirement that is vacuous, untriggered, redundant, violated or exercised, or the scenario
-    /// that fails.
+    /// The requirement that is vacuous, untriggered, redundant, violated or exercised, or the
+    /// scenario that fails.
     pub fn requirement(&self) -> Option<&str> {
         self.details.subject().map(RequirementRef::id)
     }

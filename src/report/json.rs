@@ -183,7 +183,13 @@ fn view_finding<'a>(report: &Report, finding: &'a Finding) -> FindingView<'a> {
 }
 
 fn view_delay_sum(sum: &DelaySum) -> Json {
-    let view_delay = |delay: &Delay| json!({"requirement": delay.requirement.id(), "ticks": delay.ticks, "times": delay.times});
+    let view_delay = |delay: &Delay| {
+        json!({
+            "requirement": delay.requirement.id(),
+            "ticks": delay.ticks,
+            "times": delay.times,
+        })
+    };
     json!({
         "requirement": sum.requirement.id(),
         "start": sum.start,

@@ -55,7 +55,8 @@ fn describe_kind(kind: FindingKind) -> [&'static str; 3] {
             "A run that has violated nothing cannot go on without a violation",
             "Each of these requirements can be met, but after the run that is shown they demand \
              things of one tick that exclude each other.",
-            "Change a bound or a trigger of one of them, or add a requirement that rules the run out.",
+            "Change a bound or a trigger of one of them, or add a requirement that rules \
+             the run out.",
         ],
         FindingKind::Vacuous => [
             "No run that violates nothing exercises a requirement",
@@ -200,9 +201,12 @@ fn locate(requirement: &RequirementRef) -> Json {
         Some(Cell {
             line: Some(line), ..
         }) => json!({ "startLine": line + start.line - 1, "endLine": line + end.line - 1 }),
-        Some(Cell { row, column, .. }) => {
-            json!({ "startLine": row, "startColumn": column, "endLine": row, "endColumn": column + 1 })
-        }
+        Some(Cell { row, column, .. }) => json!({
+            "startLine": row,
+            "startColumn": column,
+            "endLine": row,
+            "endColumn": column + 1,
+        }),
     };
     json!({ "artifactLocation": { "uri": encode_uri(&file) }, "region": region })
 }

@@ -146,7 +146,8 @@ fn describe_limit(limit: &Limit) -> String {
         Limit::TraceLength { comparison, most } => {
             let help = "count in a larger unit, start nearer the end, or use a time bound";
             return format!(
-                "a trace would have to follow `{comparison}` through more than {most} changes; {help}"
+                "a trace would have to follow `{comparison}` through more than {most} \
+                 changes; {help}"
             );
         }
         Limit::States(most) => {

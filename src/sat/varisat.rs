@@ -17,9 +17,9 @@ pub struct Varisat {
     /// The negation of each assumption that has failed alone. They follow from the clauses.
     ///
     /// When an assumption is false at level 0, varisat 0.2.2 leaves its variable marked as being in
-    /// the core. If it then frees the variable and gives the index to another, the mark ends a later
-    /// analysis early, and that core lacks assumptions. It frees no variable that is assumed, so
-    /// these are assumed in every query.
+    /// the core. If it then frees the variable and gives the index to another, the mark ends a
+    /// later analysis early, and that core lacks assumptions. It frees no variable that is assumed,
+    /// so these are assumed in every query.
     refutations: IndexSet<Lit>,
 }
 

@@ -236,8 +236,8 @@ impl Spec {
         signals
     }
 
-    /// What a value change dump calls each signal. Names that would come out alike are told apart by
-    /// more underscores, and one that needs no change keeps its own.
+    /// What a value change dump calls each signal. Names that would come out alike are told apart
+    /// by more underscores, and one that needs no change keeps its own.
     pub fn dump_names(&self) -> IndexVec<SignalId, String> {
         let mut taken: FxHashSet<String> = self.signals.iter().map(|it| it.name.clone()).collect();
         let rename = |signal: &Signal| {

@@ -66,7 +66,8 @@ pub enum BoundKind {
     SecondDuration,
     /// What a guard of an automaton compares a clock with.
     Clock,
-    /// The length of an interval of a countertrace, or how long a location lasts before a transition.
+    /// The length of an interval of a countertrace, or how long a location lasts before a
+    /// transition.
     Length,
 }
 

@@ -61,8 +61,8 @@ impl Scenario {
                 && (own == wanted || unnumbered.is_some_and(|(stem, _)| is_wanted(stem)))
     }
 
-    /// The requirements that it tests, and last an automaton that takes its steps and so reaches its
-    /// own last location. Ticks are made as short as the steps need.
+    /// The requirements that it tests, and last an automaton that takes its steps and so reaches
+    /// its own last location. Ticks are made as short as the steps need.
     ///
     /// `None` if that would change what a requirement means, or a bound would pass `most` ticks.
     pub fn combine_with(&self, spec: &Spec, most: Ticks) -> Option<Spec> {

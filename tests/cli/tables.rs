@@ -68,8 +68,15 @@ fn formalisations_in_json_are_their_sentences() {
 #[test]
 fn what_could_change_the_verdict_is_used_or_named() {
     let desk = Desk::new();
-    desk.write("set.csv", "signal early: bool\nID,Formal,Author,Precondition,Extra,Status\nR1,always v > 1,Always me or you,warm,v <= 0,Obsolete")
-        .write("signals.csv", "Name,Type,Min,Max,Text,Initial,Direction\nv,real,0,2.5,speed,0,out");
+    desk.write(
+        "set.csv",
+        "signal early: bool\nID,Formal,Author,Precondition,Extra,Status\nR1,always v > \
+         1,Always me or you,warm,v <= 0,Obsolete",
+    )
+    .write(
+        "signals.csv",
+        "Name,Type,Min,Max,Text,Initial,Direction\nv,real,0,2.5,speed,0,out",
+    );
     let report = desk.json("check set.csv signals.csv", 0);
     assert_warnings(
         &report,
@@ -93,7 +100,8 @@ fn a_header_is_not_mistaken_and_its_quotes_may_follow_a_space() {
     desk.write("set.csv", "ID,Text2,Kind\nA,It is off,requirement")
         .run("check set.csv")
         .refused("formal text");
-    let padded = "\"ID\", \"Note\", \"Formal\"\nA, \"Off\" is off, \"always min(1, 2) == 1\" \nB, \"a, \"\"b\"\"\", always true";
+    let padded = "\"ID\", \"Note\", \"Formal\"\nA, \"Off\" is off, \"always min(1, 2) == 1\" \nB, \"a, \
+         \"\"b\"\"\", always true";
     let text = desk
         .write("set.csv", padded)
         .run("export set.csv --to rt")
@@ -108,7 +116,11 @@ fn a_header_is_not_mistaken_and_its_quotes_may_follow_a_space() {
 #[test]
 fn sarif_has_true_lines_and_what_code_scanning_needs() {
     let desk = Desk::new();
-    desk.write("set.csv", "ID,Note,Formal\r\nA,\"one\r\ntwo\",\"signal a: bool\r\nalways a &&\r\n true\"\r\nB,,always !a");
+    desk.write(
+        "set.csv",
+        "ID,Note,Formal\r\nA,\"one\r\ntwo\",\"signal a: bool\r\nalways a &&\r\n true\"\r\n\
+         B,,always !a",
+    );
     let read = |line: &str| {
         serde_json::from_str::<serde_json::Value>(
             &desk.run(&format!("{line} --format sarif")).expect(1).stdout,

@@ -6,8 +6,8 @@ use serde_json::json;
 use crate::support::{Desk, assert_warnings, each};
 use crate::targets::{wrap_xls, zip};
 
-/// The same in each format: `R1` is merged over two rows, and its second is hidden. The bound 7 has a
-/// struck 1 before it, and all of `old` is struck. The constant is a number, on a hidden sheet.
+/// The same in each format: `R1` is merged over two rows, and its second is hidden. The bound 7 has
+/// a struck 1 before it, and all of `old` is struck. The constant is a number, on a hidden sheet.
 fn assert_read_as_shown(name: &str, book: Vec<u8>) {
     let report = Desk::new()
         .write(name, book)

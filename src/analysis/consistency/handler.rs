@@ -112,7 +112,8 @@ impl<'pass, 'a> Handler<'pass, 'a> {
         self.direct = None;
     }
 
-    /// Asks whether the whole set can reach a `region`, which is the part of a candidate that matters.
+    /// Asks whether the whole set can reach a `region`, which is the part of a candidate that
+    /// matters.
     fn decide(&mut self, candidate: &Candidate, region: &Region) -> Result<Decision, Stop> {
         // Candidates that are put off tend to be alike, and one success shows the way for the rest.
         let mut budget = self.pass.budget.times(luby(self.deferrals + 1));

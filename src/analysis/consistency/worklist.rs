@@ -56,7 +56,8 @@ pub struct WorkList<'a> {
     pub(super) enumerator: &'a Enumerator<'a>,
     pub(super) component: &'a [ObligationId],
     progress: Progress,
-    /// The candidates that are unreachable, or in one of the lists below, if guards are all they have.
+    /// The candidates that are unreachable, or in one of the lists below, if guards are all they
+    /// have.
     pub(super) handled: SetFamily<GuardId>,
     /// The other such candidates.
     pub(super) handled_regions: Vec<Region>,

@@ -57,7 +57,8 @@ pub struct Domains {
     groups: FxHashMap<SignalId, SignalId>,
     /// The signals whose fixed width leaves out behaviour, in order.
     pub restricted: Vec<SignalId>,
-    /// The signals that are left to the theory, though [`Encoding::ExactWithLatches`] has bits for them.
+    /// The signals that are left to the theory, though [`Encoding::ExactWithLatches`] has bits for
+    /// them.
     pub latchable: FxHashSet<SignalId>,
 }
 

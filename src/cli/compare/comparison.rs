@@ -91,7 +91,10 @@ impl Comparison {
             }) = shortest
                 && let Some(ticks) = ticks.filter(|ticks| ticks < least)
             {
-                disagreements.push(format!("`{checker}` has a witness of {ticks} ticks, but `{other}` says that it takes {least}"));
+                disagreements.push(format!(
+                    "`{checker}` has a witness of {ticks} ticks, but `{other}` says that it \
+                     takes {least}"
+                ));
             }
         }
         disagreements

@@ -300,8 +300,8 @@ impl Run<'_> {
         self.for_each(draws, count.div_ceil(shard.count as u64), work, receive)
     }
 
-    /// Nothing is shown by a run that was stopped, that left something out, or in which no set has a
-    /// verdict.
+    /// Nothing is shown by a run that was stopped, that left something out, or in which no set has
+    /// a verdict.
     fn conclude(self) -> Result<Exit, Error> {
         let tally = &self.tally;
         terminal::print(match self.args.format {

@@ -178,8 +178,8 @@ impl Peer {
         })
     }
 
-    /// How it ends and what it prints when it is run in a folder, with one space between words. `None` if it had to
-    /// be stopped.
+    /// How it ends and what it prints when it is run in a folder, with one space between words.
+    /// `None` if it had to be stopped.
     fn collect_output(
         &self,
         folder: &Path,

@@ -101,7 +101,8 @@ pub fn render_tally(tally: &Tally) -> String {
         1 if consistent > 0 => "no disagreement: the set is consistent\n".to_owned(),
         1 => "no disagreement: the set is inconsistent\n".to_owned(),
         count => format!(
-            "{word}: of {count} sets, {consistent} consistent, {inconsistent} inconsistent, {unknown} unknown to all and {disagreeing} in dispute\n"
+            "{word}: of {count} sets, {consistent} consistent, {inconsistent} \
+             inconsistent, {unknown} unknown to all and {disagreeing} in dispute\n"
         ),
     }
 }
@@ -109,7 +110,13 @@ pub fn render_tally(tally: &Tally) -> String {
 pub fn render_json(comparisons: &[Comparison], tally: &Tally) -> String {
     let sets = comparisons.iter().map(comparison_to_json).collect_vec();
     let runs = comparisons.iter().flat_map(list_runs).collect_vec();
-    let report = json!({ "schema": SCHEMA, "command": "compare", "totals": tally, "runs": runs, "sets": sets });
+    let report = json!({
+        "schema": SCHEMA,
+        "command": "compare",
+        "totals": tally,
+        "runs": runs,
+        "sets": sets,
+    });
     format!("{report:#}\n")
 }
 

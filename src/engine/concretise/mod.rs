@@ -6,8 +6,8 @@
 //! blame. The abstract trace may then still be feasible, but refining by those machines is sound
 //! either way.
 //!
-//! In a large set only the machines near the trace are simulated, and then also those that the result
-//! violates. Most others see nothing but the [`Background`].
+//! In a large set only the machines near the trace are simulated, and then also those that the
+//! result violates. Most others see nothing but the [`Background`].
 
 mod letter;
 mod walk;
@@ -380,8 +380,8 @@ impl Simulation<'_> {
         Ok(None)
     }
 
-    /// Moves the numbers on by a tick, and says whether the letter then meets all constraints. Those
-    /// that are free stay if they can, and otherwise keep to their slope.
+    /// Moves the numbers on by a tick, and says whether the letter then meets all constraints.
+    /// Those that are free stay if they can, and otherwise keep to their slope.
     fn follow_numbers(&mut self) -> bool {
         let model = self.model;
         self.letter.fix_numbers(model, &self.members);

@@ -138,8 +138,8 @@ pub fn extrapolate(first: &StateCube, second: &StateCube) -> Option<StateCube> {
     })
 }
 
-/// The least count at which one cube has a state that another lacks, if there is one. It is given as
-/// 0 if it is too small to be of use, or too hard to find.
+/// The least count at which one cube has a state that another lacks, if there is one. It is given
+/// as 0 if it is too small to be of use, or too hard to find.
 fn find_first_exception(
     part: &StateCube,
     whole: &StateCube,

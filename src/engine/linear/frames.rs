@@ -174,7 +174,8 @@ impl<'a> Frames<'a> {
         self.decode_predecessor(&[self.relation.step], target)
     }
 
-    /// A predecessor outside a `hull` for some of the `members`, if the frame below a level has one.
+    /// A predecessor outside a `hull` for some of the `members`, if the frame below a level has
+    /// one.
     pub fn find_entry(
         &mut self,
         hull: &StateCube,

@@ -198,8 +198,8 @@ impl<'a> Enumerator<'a> {
         }
     }
 
-    /// The obligations that read a delay, which no fixed letter can meet. If there are any, those with
-    /// products of what they remember are listed too, as these are best eliminated before.
+    /// The obligations that read a delay, which no fixed letter can meet. If there are any, those
+    /// with products of what they remember are listed too, as these are best eliminated before.
     fn list_delay_readers(&self, obligations: &[ObligationId]) -> Vec<ObligationId> {
         let residual = &self.residual;
         let obligations = obligations.iter().copied();

@@ -101,8 +101,8 @@ impl<'a> CaseSynthesiser<'a> {
         (past, solver.all(&each))
     }
 
-    /// A minimal unsatisfiable subset of the obligations, without the earlier ones if it can be, and
-    /// without the counterexample's past. `None` if some letter meets them all after that past.
+    /// A minimal unsatisfiable subset of the obligations, without the earlier ones if it can be,
+    /// and without the counterexample's past. `None` if some letter meets them all after that past.
     pub fn find_candidate(
         &mut self,
         obligations: &[ObligationId],

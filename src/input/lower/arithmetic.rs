@@ -228,7 +228,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// At a division of integers, names the constants in the current item that may be meant as reals.
+    /// At a division of integers, names the constants in the current item that may be meant as
+    /// reals.
     fn warn_of_untyped_constants(&mut self) {
         // Those of this division are the latest.
         const LOOKED_AT: usize = 8;

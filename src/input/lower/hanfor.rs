@@ -1,5 +1,5 @@
-//! What Hanfor has beside sentences: countertraces, transitions and test scenarios. Also the warnings
-//! where its sentences depart from their plain reading.
+//! What Hanfor has beside sentences: countertraces, transitions and test scenarios. Also the
+//! warnings where its sentences depart from their plain reading.
 
 use indexmap::IndexMap;
 

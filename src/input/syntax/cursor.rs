@@ -7,7 +7,8 @@ use crate::input::{Code, Diagnostic, limits};
 use crate::spec::{SourceId, Span};
 use crate::text::{QUOTED_LENGTH, continues_name, shortened};
 
-/// What Hanfor leaves in the ids that it takes from other tools. Before a colon these are no operators.
+/// What Hanfor leaves in the ids that it takes from other tools. Before a colon these are no
+/// operators.
 const LABEL_SIGNS: &str = "/@()[]+";
 
 #[derive(Clone)]

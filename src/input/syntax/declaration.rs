@@ -114,7 +114,10 @@ impl Parser<'_> {
             cursor.expect_sign('}')?;
             return Ok(SortSyntax::Enum(names));
         }
-        Err(cursor.unexpected("a type").advise("the types are `bool`, `int`, `real`, `int [low, high]`, `real [low, high]` and `enum { a, b }`"))
+        Err(cursor.unexpected("a type").advise(
+            "the types are `bool`, `int`, `real`, `int [low, high]`, `real [low, high]` and \
+             `enum { a, b }`",
+        ))
     }
 
     /// The optional `[low, high]` after `int`.

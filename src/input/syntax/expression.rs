@@ -48,7 +48,8 @@ impl Parser<'_> {
         Ok(self.add_operation(&[left, right], Form::Iff))
     }
 
-    /// `==>`, which groups to the right, or its converse. CTL has no SUPs, and so may write it `->`.
+    /// `==>`, which groups to the right, or its converse. CTL has no SUPs, and so may write it
+    /// `->`.
     fn parse_implication(&mut self, logic: Logic) -> Parsed<Expression> {
         let left =
             self.parse_junction(Kind::Or, Form::Or, |parser| parser.parse_conjunction(logic))?;

@@ -124,7 +124,8 @@ impl Cursor<'_> {
         )
     }
 
-    /// Hanfor's editor accepts `old(x)`, which starts here, but neither it nor Ultimate evaluates it.
+    /// Hanfor's editor accepts `old(x)`, which starts here, but neither it nor Ultimate evaluates
+    /// it.
     pub(super) fn refuse_old(&self) -> Diagnostic {
         Diagnostic::error(
             Code::Unsupported,
@@ -173,7 +174,8 @@ impl Cursor<'_> {
             .strip_prefix("it is always the case that ")
             .unwrap_or(&wording);
         if let Some((_, sup)) = REQKIT_SENTENCES.iter().find(|(own, _)| *own == pattern) {
-            let message = "this sentence is ReqKit's, and has no meaning in Hanfor's language, which reqsat reads";
+            let message = "this sentence is ReqKit's, and has no meaning in Hanfor's language, which \
+                 reqsat reads";
             return Diagnostic::error(Code::Unsupported, message)
                 .at(error.span().unwrap_or(self.span()))
                 .advise(format!(

@@ -11,7 +11,8 @@ pub enum Item {
     Constant(Name, Expression),
     /// A declaration that could not be read, with its names if the reading got past them.
     BadDeclaration(Vec<Name>, Box<Diagnostic>),
-    /// Names whose type or value cannot be used, and why. That is an error only where they are read.
+    /// Names whose type or value cannot be used, and why. That is an error only where they are
+    /// read.
     Unusable(Box<[Name]>, Gap),
     Requirement(Box<RequirementSyntax>),
 }

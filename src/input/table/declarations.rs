@@ -163,7 +163,8 @@ impl Collector<'_> {
         Ok(())
     }
 
-    /// A constraint is a condition that always holds, or sentences. It gets the id that Hanfor gives it.
+    /// A constraint is a condition that always holds, or sentences. It gets the id that Hanfor
+    /// gives it.
     fn add_constraint(
         &mut self,
         sheet: &Sheet,

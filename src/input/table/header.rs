@@ -65,8 +65,8 @@ const DIRECTION: Usual = &[&["direction", "io"]];
 /// Beside declarations, the headers of what is only for people.
 #[rustfmt::skip]
 const ANNOTATIONS: [&str; 14] = [
-    "description", "comment", "comments", "doc", "note", "notes", "text", "meaning", "unit", "units",
-    "enumname", "id", "no", "index",
+    "description", "comment", "comments", "doc", "note", "notes", "text", "meaning",
+    "unit", "units", "enumname", "id", "no", "index",
 ];
 
 /// Beside requirements, the headers of what limits when or how they apply.
@@ -269,8 +269,8 @@ fn find_description(row: &Row, text: usize) -> Option<usize> {
     columns.find(|&column| column != text)
 }
 
-/// Whether a column is headed by a word such as `Text`, which need not mean formal text, and its cells
-/// have words but nothing formal.
+/// Whether a column is headed by a word such as `Text`, which need not mean formal text, and its
+/// cells have words but nothing formal.
 fn holds_prose(rows: &[Row], column: usize, options: &LoadOptions) -> bool {
     let is_telling =
         options.text_column.is_some() || !find_headers(&rows[0], None, &TEXT[..2]).is_empty();

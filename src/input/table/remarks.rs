@@ -1,4 +1,5 @@
-//! The warnings about a sheet: all in it that could change the verdict, and is not used as it seems.
+//! The warnings about a sheet: all in it that could change the verdict, and is not used as it
+//! seems.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -44,7 +45,8 @@ impl Remark {
             Remark::Informal => (Code::IgnoredCells, "with no formal text, not checked"),
             Remark::UnusedLimit => (
                 Code::IgnoredCells,
-                "with an unused value or limit (only constants have values, and a range needs both ends)",
+                "with an unused value or limit (only constants have values, and a range \
+                 needs both ends)",
             ),
             Remark::AboveHeader => (
                 Code::IgnoredCells,

@@ -58,8 +58,8 @@ pub(super) fn unit_in_seconds(unit: &str) -> Option<Number> {
 }
 
 impl Feed<'_> {
-    /// The period, if the user gave one or if it follows from the lengths in seconds of a tick and of a
-    /// `step` of the stamps.
+    /// The period, if the user gave one or if it follows from the lengths in seconds of a tick and
+    /// of a `step` of the stamps.
     pub(super) fn find_period(&self, step: Option<&Number>) -> Option<Period> {
         let by_units = || Some(Period(&self.spec.tick_seconds()? / step?));
         self.period.clone().or_else(by_units)

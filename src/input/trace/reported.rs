@@ -39,8 +39,8 @@ pub fn read_report(
     Ok(())
 }
 
-/// The finding with this number, counted from 1, or the example if there are only those. Anything but a
-/// report stands for itself.
+/// The finding with this number, counted from 1, or the example if there are only those. Anything
+/// but a report stands for itself.
 fn choose_finding<'a>(
     json: &'a Json,
     number: usize,

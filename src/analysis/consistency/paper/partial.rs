@@ -6,8 +6,8 @@
 //! All three statements only get truer as `k` grows, so it is enough to try the first `k` at which
 //! the first two hold.
 //!
-//! No state is first reached beyond the product's diameter. Where that is known, the unrolling stops
-//! there, and a greater `k` only shortens the time that is to be survived.
+//! No state is first reached beyond the product's diameter. Where that is known, the unrolling
+//! stops there, and a greater `k` only shortens the time that is to be survived.
 
 use std::ops::RangeInclusive;
 
@@ -60,8 +60,8 @@ impl ActionConfigurations<'_> {
     /// The way to an action configuration in which `¬AF≤ticks error` holds. The error of the
     /// `exempt` machine does not count.
     ///
-    /// The horizon is doubled up to `ticks`. What fails within a near one fails within any other, and
-    /// a lasso goes on for ever, so most questions are settled long before.
+    /// The horizon is doubled up to `ticks`. What fails within a near one fails within any other,
+    /// and a lasso goes on for ever, so most questions are settled long before.
     fn find_survivor(
         &mut self,
         ticks: usize,

@@ -66,7 +66,8 @@ impl Operands {
 }
 
 impl Cursor<'_> {
-    /// Whether `if __name__ == "__main__":` starts here. ReqKit imports a file, so that block never runs.
+    /// Whether `if __name__ == "__main__":` starts here. ReqKit imports a file, so that block never
+    /// runs.
     fn at_main_guard(&self) -> bool {
         let mut ahead = self.clone();
         let opens = ahead.eat_word("if")

@@ -1,5 +1,5 @@
-//! What calamine does not tell of an `.xlsx` workbook: what is struck through, hidden or merged, and
-//! whether its formulas have been calculated.
+//! What calamine does not tell of an `.xlsx` workbook: what is struck through, hidden or merged,
+//! and whether its formulas have been calculated.
 
 use rustc_hash::FxHashMap;
 
@@ -138,8 +138,8 @@ impl Markup {
         Ok(markup)
     }
 
-    /// Tells the grid what is hidden and merged. It returns the text of each cell whose fonts change
-    /// that.
+    /// Tells the grid what is hidden and merged. It returns the text of each cell whose fonts
+    /// change that.
     pub fn read_sheet(
         &mut self,
         archive: &mut Archive<'_>,

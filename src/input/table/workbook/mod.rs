@@ -14,7 +14,8 @@ use super::{Content, Entry, Row, Sheet, bad_table};
 use crate::input::collect::Collector;
 use crate::input::{Diagnostic, limits};
 
-/// What a cell counts towards the limit on bytes at least. It is the shortest that `.xlsx` can write.
+/// What a cell counts towards the limit on bytes at least. It is the shortest that `.xlsx` can
+/// write.
 const CELL_BYTES: u64 = 15;
 
 /// A row and a column, counted from 1.
@@ -51,7 +52,8 @@ impl Collector<'_> {
                 xlsx::read_sheets(bytes, &mut archive, &mut text_left)?
             }
         } else {
-            let help = "some tools give this extension to text or HTML; open it in a spreadsheet program, and save it again";
+            let help = "some tools give this extension to text or HTML; open it in a spreadsheet \
+                 program, and save it again";
             return Err(bad_table("this is not a readable workbook").advise(help));
         };
         self.bytes_left = self.bytes_left.min(text_left);

@@ -206,7 +206,8 @@ pub fn read_sheets(bytes: &[u8], bytes_left: &mut u64) -> Result<Vec<Sheet>, Dia
     Ok(sheets)
 }
 
-/// Whether the code of a format has a year, a day, an hour or a second outside its quotes and brackets.
+/// Whether the code of a format has a year, a day, an hour or a second outside its quotes and
+/// brackets.
 fn shows_date(code: &str) -> bool {
     let mut plain = code.split(['"', '[', ']']).step_by(2);
     let has_field = |part: &str| {

@@ -42,7 +42,8 @@ pub fn read_sheets(
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
             let position = (cell.pos.0 as usize + 1, cell.pos.1 as usize + 1);
             let (text, content) = match (Data::from(cell.value), cell.formula) {
-                // Programs that write formulas save no results, or a 0 that they ask to have calculated.
+                // Programs that write formulas save no results, or a 0 that they ask to have
+                // calculated.
                 (Data::Empty, Some(_)) => (String::new(), Content::Uncalculated),
                 (Data::Float(0.0), Some(_)) if markup.needs_calculation => {
                     (String::new(), Content::Uncalculated)

@@ -192,7 +192,10 @@ impl Log {
                     return true;
                 }
                 _ => {
-                    feed.warn("the unit of the time is that of the header, though the row of units has another");
+                    feed.warn(
+                        "the unit of the time is that of the header, though the row of units \
+                         has another",
+                    );
                     return true;
                 }
             }
@@ -322,9 +325,16 @@ impl Log {
 
     fn follow_rising_columns(&mut self, row: &ByteRecord) {
         self.rising.retain_mut(|column| {
-            let Some(stamp) = Stamp::parse(&read_field(row, column.position)) else { return false; };
-            let Some(latest) = column.latest.replace(stamp.clone()) else { return true; };
-            column.counts_rows &= matches!((&latest, &stamp), (Stamp::Count(from), Stamp::Count(to)) if to - from == Number::ONE);
+            let Some(stamp) = Stamp::parse(&read_field(row, column.position)) else {
+                return false;
+            };
+            let Some(latest) = column.latest.replace(stamp.clone()) else {
+                return true;
+            };
+            column.counts_rows &= match (&latest, &stamp) {
+                (Stamp::Count(from), Stamp::Count(to)) => to - from == Number::ONE,
+                _ => false,
+            };
             latest < stamp
         });
     }
@@ -352,7 +362,8 @@ impl Log {
             .collect_vec();
         if !names.is_empty() {
             feed.warn(format!(
-                "each row was taken as one tick, though {} could hold the time; name that with `--time-column`",
+                "each row was taken as one tick, though {} could hold the time; name that \
+                 with `--time-column`",
                 listed_names(names)
             ));
         }

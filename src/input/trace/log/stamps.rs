@@ -165,7 +165,10 @@ impl Timeline {
     pub fn warn_of_jitter(&self, feed: &mut Feed<'_>) {
         if let Some((count, line)) = self.jitter {
             let name = &self.name;
-            feed.warn(format!("`{name}` is between two ticks on {count} of its lines, first on line {line}, and was moved to the nearest"));
+            feed.warn(format!(
+                "`{name}` is between two ticks on {count} of its lines, first on line {line}, \
+                 and was moved to the nearest"
+            ));
         }
     }
 }

@@ -32,7 +32,8 @@ pub enum Timing {
 
 pub struct StampColumn {
     pub column: usize,
-    /// The column that has the day, where the first row shows that this one has only the time of day.
+    /// The column that has the day, where the first row shows that this one has only the time of
+    /// day.
     pub date: Option<usize>,
     pub unit: StampUnit,
 }
@@ -84,7 +85,8 @@ fn rank_header(name: &str) -> Option<usize> {
 }
 
 impl Timing {
-    /// Chooses among the `spare` columns, which hold no needed signal, unless the user has `named` one.
+    /// Chooses among the `spare` columns, which hold no needed signal, unless the user has `named`
+    /// one.
     pub fn choose(
         header: &Header,
         spare: &[usize],
