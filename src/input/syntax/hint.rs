@@ -3,10 +3,9 @@
 use itertools::Itertools;
 
 use super::cursor::{Cursor, syntax_error};
-use super::lexer::{Dialect, Kind};
-use super::{Item, Parser, Tree, looks_like_declaration};
+use super::lexer::Kind;
 use crate::input::{Code, Diagnostic};
-use crate::spec::{PATTERNS, Pattern, SourceId, Span, Word};
+use crate::spec::{PATTERNS, Pattern, Span, Word};
 
 /// What stands for a blank when sentences are compared.
 const BLANK: &str = "_";
@@ -24,65 +23,6 @@ const REQKIT_SENTENCES: [(&str, &str); 7] = [
     ("it is never the case that if _ holds then _ holds", "always !(R && S)"),
     
 ];
-
-/// Whether a text starts with a scope.
-pub fn looks_like_sentence(text: &str) -> bool {
-    Cursor::new(SourceId::new(0), text, Dialect::Requirements).at_scope()
-}
-
-/// Whether a text seems to be meant as formal, be it well formed or not.
-pub fn looks_formal(text: &str) -> bool {
-    const MARKS: [&str; 12] = [
-        "\" holds",
-        "” holds",
-        "]->",
-        "&&",
-        "||",
-        "==",
-        "!=",
-        "<=",
-        ">=",
-        "⌈",
-        "TestScenario for",
-        "\"expressions\"",
-    ];
-    let mut cursor = Cursor::new(SourceId::new(0), text, Dialect::Requirements);
-    cursor.eat_label();
-    let is_quoted_sentence = cursor.at_scope() && text.contains(['"', '“', '„']);
-    if is_quoted_sentence
-        || looks_like_declaration(text)
-        || MARKS.iter().any(|mark| text.contains(mark))
-    {
-        return true;
-    }
-
-    // Prose can start with `Always` or have an arrow too, but it has words in a row.
-    let mut is_requirement = ["always", "initially", "automaton"]
-        .iter()
-        .any(|word| cursor.eat_word(word));
-    if is_requirement && cursor.kind() == Kind::Sign('{') {
-        return true;
-    }
-    while cursor.kind() != Kind::End {
-        let kind = cursor.kind();
-        cursor.advance();
-        if kind == Kind::Word && cursor.kind() == Kind::Word && !cursor.starts_line() {
-            return false;
-        }
-        is_requirement |= kind == Kind::Arrow;
-    }
-    is_requirement
-}
-
-/// Whether a text looks formal, and its first item can be read.
-pub fn is_well_formed(text: &str) -> bool {
-    looks_formal(text)
-        && match Parser::new(SourceId::new(0), text, &mut Tree::default()).parse_item() {
-            None | Some(Item::BadDeclaration(..)) => false,
-            Some(Item::Requirement(requirement)) => requirement.body.is_ok(),
-            Some(_) => true,
-        }
-}
 
 impl Cursor<'_> {
     /// Adds to an `error` at this token what the token would be in other languages.

@@ -5,6 +5,7 @@ mod countertrace;
 mod cursor;
 mod declaration;
 mod expression;
+mod formality;
 mod hint;
 mod item;
 mod lexer;
@@ -18,7 +19,7 @@ mod transition;
 mod tree;
 
 pub use declaration::looks_like_declaration;
-pub use hint::{is_well_formed, looks_formal, looks_like_sentence};
+pub use formality::{is_well_formed, looks_formal, looks_like_sentence};
 pub use item::*;
 pub use parser::Parser;
 pub use reqkit::{Defaults, parse_reqkit};

@@ -1,6 +1,8 @@
 //! The workbooks of Excel 97 to 2003, whose records are BIFF8. calamine would write out every empty
 //! cell between two others, which no limit on bytes can bound, and tells nothing of fonts.
 
+mod records;
+
 use std::io::{Cursor, Read};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,159 +11,12 @@ use super::{Grid, Merge, Position, charge, show_number};
 use crate::input::Diagnostic;
 use crate::input::table::sheet::{Font, RichText};
 use crate::input::table::{Content, Sheet, bad_table};
-
-// The kinds of record, by their names in [MS-XLS].
-const BOF: u16 = 0x0809;
-const BOOL_ERR: u16 = 0x0205;
-const BOUND_SHEET: u16 = 0x0085;
-const COL_INFO: u16 = 0x007d;
-const CONTINUE: u16 = 0x003c;
-const EOF: u16 = 0x000a;
-const FILE_PASS: u16 = 0x002f;
-const FONT: u16 = 0x0031;
-const FORMAT: u16 = 0x041e;
-const FORMULA: u16 = 0x0006;
-const LABEL: u16 = 0x0204;
-const LABEL_SST: u16 = 0x00fd;
-const MERGE_CELLS: u16 = 0x00e5;
-const MUL_RK: u16 = 0x00bd;
-const NUMBER: u16 = 0x0203;
-const RK: u16 = 0x027e;
-const ROW: u16 = 0x0208;
-const R_STRING: u16 = 0x00d6;
-const SST: u16 = 0x00fc;
-const STRING: u16 = 0x0207;
-const XF: u16 = 0x00e0;
+use records::*;
 
 const BIFF8: u16 = 0x0600;
 
 pub fn is_compound_file(bytes: &[u8]) -> bool {
     bytes.starts_with(b"\xd0\xcf\x11\xe0")
-}
-
-fn unreadable(cause: impl std::fmt::Display) -> Diagnostic {
-    bad_table(format!("this is not a readable .xls workbook: {cause}"))
-}
-
-fn cut_short() -> Diagnostic {
-    unreadable("a record is cut short")
-}
-
-/// The records of a stream, one of which is being read.
-struct Records<'a> {
-    /// What is left of the current one.
-    data: &'a [u8],
-    /// Those after it.
-    rest: &'a [u8],
-}
-
-/// A string, with the offset and the font of each run in it.
-#[derive(Default)]
-struct Text {
-    units: Box<[u16]>,
-    runs: Box<[(u16, u16)]>,
-}
-
-impl<'a> Records<'a> {
-    /// Moves on to the next record, and returns its kind.
-    fn advance(&mut self) -> Result<u16, Diagnostic> {
-        let (&[a, b, c, d], rest) = self.rest.split_first_chunk().ok_or_else(cut_short)?;
-        (self.data, self.rest) = rest
-            .split_at_checked(u16::from_le_bytes([c, d]).into())
-            .ok_or_else(cut_short)?;
-        Ok(u16::from_le_bytes([a, b]))
-    }
-
-    /// Whether the current record has more, which may be in a continuation.
-    fn has_more(&self) -> bool {
-        !self.data.is_empty() || self.rest.starts_with(&CONTINUE.to_le_bytes())
-    }
-
-    fn read_byte(&mut self) -> Result<u8, Diagnostic> {
-        loop {
-            if let Some(&byte) = self.data.split_off_first() {
-                return Ok(byte);
-            }
-            if self.advance()? != CONTINUE {
-                return Err(cut_short());
-            }
-        }
-    }
-
-    fn read<const COUNT: usize>(&mut self) -> Result<[u8; COUNT], Diagnostic> {
-        let mut bytes = [0; COUNT];
-        for byte in &mut bytes {
-            *byte = self.read_byte()?;
-        }
-        Ok(bytes)
-    }
-
-    fn read_words<const COUNT: usize>(&mut self) -> Result<[u16; COUNT], Diagnostic> {
-        let mut words = [0; COUNT];
-        for word in &mut words {
-            *word = u16::from_le_bytes(self.read()?);
-        }
-        Ok(words)
-    }
-
-    /// A string of some `length`, from its flags on. A continuation within it has flags again.
-    fn read_text(&mut self, length: u16) -> Result<Text, Diagnostic> {
-        let mut flags = self.read_byte()?;
-        let [runs] = if flags & 8 != 0 {
-            self.read_words()?
-        } else {
-            [0]
-        };
-        let phonetics = if flags & 4 != 0 {
-            u32::from_le_bytes(self.read()?)
-        } else {
-            0
-        };
-        let mut units = Vec::new();
-        for _ in 0..length {
-            if self.data.is_empty() {
-                flags = self.read_byte()?;
-            }
-            units.push(if flags & 1 != 0 {
-                u16::from_le_bytes(self.read()?)
-            } else {
-                self.read_byte()?.into()
-            });
-        }
-        let runs = self.read_runs(runs)?;
-        (0..phonetics).try_for_each(|_| self.read_byte().map(drop))?;
-        Ok(Text {
-            units: units.into(),
-            runs,
-        })
-    }
-
-    fn read_runs(&mut self, count: u16) -> Result<Box<[(u16, u16)]>, Diagnostic> {
-        (0..count)
-            .map(|_| self.read_words::<2>().map(Into::into))
-            .collect()
-    }
-
-    /// A string, from its length on.
-    fn read_string(&mut self) -> Result<Text, Diagnostic> {
-        let [length] = self.read_words()?;
-        self.read_text(length)
-    }
-
-    /// A number in four bytes: an integer or the start of a double, and perhaps in hundredths.
-    fn read_short_number(&mut self) -> Result<f64, Diagnostic> {
-        let bits = i32::from_le_bytes(self.read()?);
-        let number = if bits & 2 != 0 {
-            f64::from(bits >> 2)
-        } else {
-            f64::from_bits(u64::from((bits & !3).cast_unsigned()) << 32)
-        };
-        Ok(if bits & 1 != 0 {
-            number / 100.0
-        } else {
-            number
-        })
-    }
 }
 
 /// What all sheets share.
