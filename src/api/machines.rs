@@ -31,6 +31,9 @@ pub fn complete_machines(
     spec: &mut Spec,
     parts: Vec<(RequirementId, MachinePart)>,
 ) -> Result<(), Diagnostic> {
+    if parts.is_empty() {
+        return Ok(());
+    }
     let (ids, mut parts): (Vec<RequirementId>, Vec<MachinePart>) = parts.into_iter().unzip();
     let mut mentions = parts
         .iter_mut()
