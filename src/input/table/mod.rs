@@ -58,10 +58,15 @@ impl Collector<'_> {
             return Err(bad_table(missing).advise(header::advise_on_headers(&sheet.rows)));
         }
         for sheet in ignored {
-            let message = format!("it was left out, as {missing}");
-            self.add_note(sheet.qualify(Diagnostic::warning(Code::IgnoredCells, message)));
+            self.note_left_out(sheet, &missing);
         }
         Ok(())
+    }
+
+    /// Warns that a sheet was not read, and why.
+    fn note_left_out(&mut self, sheet: &Sheet, reason: &str) {
+        let message = format!("it was left out, as {reason}");
+        self.add_note(sheet.qualify(Diagnostic::warning(Code::IgnoredCells, message)));
     }
 
     /// Reads a sheet that has no header, and cells such as `Input x is int`.

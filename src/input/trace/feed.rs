@@ -138,25 +138,20 @@ impl<'a> Feed<'a> {
         offered: impl IntoIterator<Item = &'b str>,
     ) -> Diagnostic {
         let declared = &self.spec.signals;
-        let names = signals
-            .iter()
-            .take(SIGNALS_LISTED)
-            .map(|&id| &declared[id].name)
-            .collect_vec();
         let unclaimed = offered
             .into_iter()
             .filter(|name| declared.iter().all(|signal| signal.name != *name));
-        let first = names[0];
+        let first = self.name(signals[0]);
         let help =
             nearest(first, unclaimed).map(|near| format!("it has `{near}`; is that `{first}`?"));
-        let more = if signals.len() > names.len() {
+        let more = if signals.len() > SIGNALS_LISTED {
             " and more"
         } else {
             ""
         };
         bad_trace(format!(
             "it gives no value for {}{more}",
-            listed_names(names)
+            self.list_signals(signals)
         ))
         .with_help(help)
     }

@@ -135,8 +135,7 @@ impl Collector<'_> {
             return Err(bad_table(missing).advise(help));
         }
         for sheet in ignored {
-            let message = format!("it was left out, as {missing}");
-            self.add_note(sheet.qualify(Diagnostic::warning(Code::IgnoredCells, message)));
+            self.note_left_out(&sheet, &missing);
         }
         Ok(())
     }
