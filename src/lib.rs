@@ -72,8 +72,8 @@ pub use control::{Defect, Interrupt, Limit, Stop};
 pub use evidence::{Fault, InvalidProof, Outcome, ProofPart};
 pub use export::{Export, Exported};
 pub use input::{
-    Code, Diagnostic, Edit, Error, Fix, Input, InputFormat, LoadOptions, Period, Recording,
-    Severity, TraceFormat, Unsupported, decode_text,
+    Code, Diagnostic, Edit, Error, Fix, Input, InputFormat, LoadOptions, OutputInference, Period,
+    Recording, Severity, TraceFormat, Unsupported, decode_text,
 };
 pub use model::Steps;
 pub use report::{

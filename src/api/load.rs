@@ -44,6 +44,7 @@ fn load_on_this_thread(inputs: &[Input], options: &LoadOptions) -> Result<Requir
         mut notes,
         warnings,
         machine_parts,
+        unmatched,
     } = input::read(inputs, options)?;
     // Without one of its edges a state machine would forbid more, and not less.
     let lacks_edge = |rejection: &Rejection| {
@@ -71,6 +72,12 @@ fn load_on_this_thread(inputs: &[Input], options: &LoadOptions) -> Result<Requir
         let message = format!("{names}: there is no requirement to check");
         notes.push(Diagnostic::error(Code::NoRequirements, message));
         return Err(Error::from_list(notes));
+    }
+
+    if !unmatched.is_empty() {
+        return Err(Error::from_list(
+            unmatched.into_iter().map(Into::into).collect(),
+        ));
     }
 
     rejections.sort_by_key(|rejection| rejection.span);

@@ -10,7 +10,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, ValueEnum};
 use reqsat::{
-    Algorithm, Engine, InputFormat, LoadOptions, Options, Outcome, Solver, Steps, Unsupported,
+    Algorithm, Engine, InputFormat, LoadOptions, Options, Outcome, OutputInference, Solver, Steps,
+    Unsupported,
 };
 
 use super::terminal::MIN_WIDTH;
@@ -151,6 +152,21 @@ pub struct ReadingFlags {
     /// The header of a table's column of formal text
     #[arg(long, value_name = "HEADER")]
     text_column: Option<String>,
+    /// Leave a requirement out on purpose; here and below, `*` and `?` are wildcards
+    #[arg(long, value_name = "ID")]
+    exclude: Vec<String>,
+    /// Signals that the environment sets, whatever is declared
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    inputs: Vec<String>,
+    /// Signals that the controller sets, whatever is declared
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    outputs: Vec<String>,
+    /// Take as outputs the signals that guarantees make demands on
+    #[arg(long)]
+    infer_outputs: bool,
+    /// Requirements that the environment keeps
+    #[arg(long, value_name = "IDS", value_delimiter = ',')]
+    assume: Vec<String>,
 }
 
 impl ReadingFlags {
@@ -165,6 +181,13 @@ impl ReadingFlags {
         }
         if let Some(header) = &self.text_column {
             options.text_column = Some(header.clone());
+        }
+        options.excluded.extend_from_slice(&self.exclude);
+        options.inputs.extend_from_slice(&self.inputs);
+        options.outputs.extend_from_slice(&self.outputs);
+        options.assumptions.extend_from_slice(&self.assume);
+        if self.infer_outputs {
+            options.output_inference = OutputInference::Demanded;
         }
     }
 }

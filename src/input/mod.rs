@@ -7,6 +7,7 @@ mod file;
 mod limits;
 mod lower;
 mod normalise;
+mod selection;
 mod syntax;
 mod table;
 mod trace;
@@ -16,6 +17,7 @@ pub use diagnostic::{Code, Diagnostic, Edit, Error, Fix, Severity, Warnings};
 pub use file::{Input, InputFormat};
 pub use limits::TICKS as MOST_TICKS;
 pub use lower::{CtlReader, Rejection, Symbols};
+pub use selection::Unmatched;
 pub use syntax::Defaults;
 pub use trace::{Period, Recording, TraceFormat, TraceNotes, read_trace};
 
@@ -34,6 +36,28 @@ pub struct LoadOptions {
     pub id_column: Option<String>,
     /// The header of a table's column of formal text, where it is none of the usual ones.
     pub text_column: Option<String>,
+    /// Signals that are inputs, whatever is declared. Here and in the next three, `*` stands for
+    /// any text and `?` for one character.
+    pub inputs: Vec<String>,
+    /// Signals that are outputs, whatever is declared.
+    pub outputs: Vec<String>,
+    /// The ids of requirements that are assumptions.
+    pub assumptions: Vec<String>,
+    /// The ids of requirements that are left out on purpose.
+    pub excluded: Vec<String>,
+    /// Whether the signals that guarantees make demands on are outputs.
+    pub output_inference: OutputInference,
+}
+
+/// Which signals are outputs, beside those that are declared or named as such.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutputInference {
+    /// No others.
+    #[default]
+    None,
+    /// Those in the response of a guarantee.
+    Demanded,
 }
 
 /// What to do with a requirement that cannot be read.
@@ -60,6 +84,8 @@ pub struct Reading {
     pub notes: Vec<Diagnostic>,
     /// Warnings about places in them.
     pub warnings: Warnings,
+    /// The patterns of the options that stand for nothing in these files.
+    pub unmatched: Vec<Unmatched>,
 }
 
 /// Fails only if a file cannot be read at all, or a limit on the whole is passed.
@@ -74,6 +100,7 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
     if !failures.is_empty() {
         return Err(Error::from_list(failures));
     }
+    let mut unmatched = collector.exclude_requirements();
     collector.tree.shrink_to_fit();
     let Collector {
         sources,
@@ -89,6 +116,11 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
         collector.untyped_numbers,
     )?;
     lowered.warnings.append(collector.warnings);
+    unmatched.extend(selection::assign_roles(
+        &mut lowered.spec,
+        options,
+        &mut collector.notes,
+    )?);
     Ok(Reading {
         spec: lowered.spec,
         symbols: lowered.symbols,
@@ -97,5 +129,6 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
         defaults: collector.defaults,
         notes: collector.notes,
         warnings: lowered.warnings,
+        unmatched,
     })
 }

@@ -261,6 +261,14 @@ impl Expressions {
         variables
     }
 
+    /// The signals whose value on the present tick some formulas read, in order and without
+    /// repeats.
+    pub fn present_signals(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<SignalId> {
+        let variables = self.variables(roots).into_iter();
+        let present = variables.filter(|variable| variable.lag == 0);
+        present.map(|variable| variable.signal).collect()
+    }
+
     /// Shows `visit` each term of an atom, operands first. A Boolean variable counts as one.
     pub fn visit_atom(&self, atom: Formula, visit: &mut impl FnMut(&TermNode)) {
         match *self.formula(atom) {

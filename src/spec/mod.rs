@@ -41,8 +41,8 @@ pub use pattern::{PATTERNS, Pattern, Scope, Word};
 pub use place::{Cell, Place, Position, SourceRange, column_letters};
 pub use ramp::{Ramp, find_ramps};
 pub use requirement::{
-    Automaton, Body, BoundKind, ClockId, Edge, Location, LocationId, Phase, Requirement, Sentence,
-    Sup, Window, WrittenBound,
+    Automaton, Body, BoundKind, ClockId, ContractRole, Edge, Location, LocationId, Phase,
+    Requirement, Sentence, Sup, Window, WrittenBound,
 };
 pub use scenario::{Expectation, Scenario, Step};
 pub use source::{Origin, Source, SourceId, Sources, Span};
@@ -234,6 +234,28 @@ impl Spec {
             .collect();
         signals.dedup();
         signals
+    }
+
+    /// Whether the environment sets a signal.
+    pub fn is_input(&self, signal: SignalId) -> bool {
+        self.signals[signal].direction == Some(Direction::Input)
+    }
+
+    /// Whether it is the environment that keeps a requirement.
+    pub fn is_assumed(&self, requirement: RequirementId) -> bool {
+        match self.requirements[requirement].role {
+            ContractRole::Guarantee => false,
+            ContractRole::Assumption => true,
+            ContractRole::Definition(signal) => self.is_input(signal),
+        }
+    }
+
+    /// The signals that some guarantee makes a demand on, in order and without repeats.
+    pub fn demanded_signals(&self) -> Vec<SignalId> {
+        let requirements = self.requirements.iter();
+        let guarantees = requirements.filter(|it| it.role == ContractRole::Guarantee);
+        let responses = guarantees.flat_map(|it| it.body.responses(&self.expressions));
+        self.expressions.present_signals(responses)
     }
 
     /// What a value change dump calls each signal. Names that would come out alike are told apart

@@ -8,9 +8,9 @@ use index_vec::IndexSlice;
 use itertools::Itertools;
 
 use super::{
-    Automaton, Body, ClockId, Countertraces, DurationSlot, Expectation, Formula, FormulaNode,
-    Interval, Number, NumberKind, Operator, Phase, Relation, Scenario, Sentence, Slot, Sort, Spec,
-    Step, Term, TermNode, Ticks, Value, Variable, Window,
+    Automaton, Body, ClockId, Countertraces, Direction, DurationSlot, Expectation, Formula,
+    FormulaNode, Interval, Number, NumberKind, Operator, Phase, Relation, Scenario, Sentence, Slot,
+    Sort, Spec, Step, Term, TermNode, Ticks, Value, Variable, Window,
 };
 use crate::text::{printable, quoted_name, show_name};
 
@@ -79,21 +79,28 @@ impl Spec {
     pub fn to_rt(&self) -> String {
         let mut text = String::new();
         for signal in &self.signals {
+            let keyword = match signal.direction {
+                None => "signal",
+                Some(Direction::Input) => "input",
+                Some(Direction::Internal) => "internal",
+                Some(Direction::Output) => "output",
+            };
             let _ = writeln!(
                 text,
-                "signal {}: {}",
+                "{keyword} {}: {}",
                 show_name(&signal.name),
                 show_sort(&signal.sort)
             );
         }
-        for requirement in &self.requirements {
+        for (id, requirement) in self.requirements.iter_enumerated() {
             text.push('\n');
             for line in requirement.doc.lines() {
                 let _ = writeln!(text, "/// {line}");
             }
+            let keyword = if self.is_assumed(id) { "assume " } else { "" };
             let _ = writeln!(
                 text,
-                "{}: {}",
+                "{keyword}{}: {}",
                 show_name(&requirement.name),
                 self.show_body(&requirement.body)
             );

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use index_vec::{IndexVec, define_index_type};
 
 use super::{
-    Constant, Countertrace, Countertraces, DurationSlot, Formula, Pattern, Scope, Slot, Span, Ticks,
+    Constant, Countertrace, Countertraces, DurationSlot, Expressions, Formula, FormulaNode,
+    Pattern, Scope, SignalId, Slot, Span, Ticks,
 };
 
 define_index_type! {
@@ -26,10 +27,23 @@ pub struct Requirement {
     /// The text of the body.
     pub span: Span,
     pub body: Body,
+    pub role: ContractRole,
     /// The named constants that the text uses, each once.
     pub constants: Vec<Arc<Constant>>,
     /// The time bounds that the text spells out, from left to right.
     pub bounds: Vec<WrittenBound>,
+}
+
+/// Whose duty a requirement is. Only realizability tells the first two apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ContractRole {
+    /// The controller must keep it.
+    #[default]
+    Guarantee,
+    /// The environment keeps it.
+    Assumption,
+    /// It gives this signal its value on each tick, and so can always be kept.
+    Definition(SignalId),
 }
 
 /// A time bound in the text of a requirement.
@@ -96,6 +110,27 @@ impl Body {
             Body::Countertraces(written) => written.formulas.clone(),
             Body::Automaton(automaton) => automaton.edges.iter().map(|edge| edge.guard).collect(),
         }
+    }
+
+    /// The formulas that say what is demanded, as against when.
+    pub fn responses(&self, expressions: &Expressions) -> Vec<Formula> {
+        let responses = match self {
+            Body::Always(_) | Body::Initially(_) | Body::Automaton(_) => self.formulas(),
+            Body::Sup(sup) => vec![sup.action.start, sup.action.condition, sup.action.end],
+            Body::Sentence(sentence) => {
+                let words = sentence.pattern.sentence.split([' ', ',']);
+                let last = words.filter_map(Slot::named).next_back();
+                Vec::from_iter(last.map(|slot| sentence.formula(slot)))
+            }
+            Body::Countertraces(written) => Vec::from_iter(written.formulas.last().copied()),
+        };
+        let conclusion = |mut formula| {
+            while let FormulaNode::Implies(_, conclusion) = expressions.formula(formula) {
+                formula = *conclusion;
+            }
+            formula
+        };
+        responses.into_iter().map(conclusion).collect()
     }
 
     /// The names of an automaton's locations, or of a SUP's phases.

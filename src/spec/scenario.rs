@@ -113,6 +113,7 @@ impl Scenario {
             doc: String::new(),
             span: self.span,
             body: Body::Automaton(Box::new(automaton)),
+            role: super::ContractRole::Guarantee,
             constants: Vec::new(),
             bounds: Vec::new(),
         });

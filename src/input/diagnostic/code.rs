@@ -67,6 +67,10 @@ pub enum Code {
     Scenario,
     /// A cell may not have been read as it was meant.
     CellReading,
+    /// Requirements were left out on purpose.
+    Excluded,
+    /// It is not clear who sets a signal, or a direction does not fit a requirement.
+    Direction,
 }
 
 impl Code {
@@ -101,6 +105,8 @@ impl Code {
         Code::PatternDeparts,
         Code::Scenario,
         Code::CellReading,
+        Code::Excluded,
+        Code::Direction,
     ];
 
     /// Its name in kebab case, such as `unknown-name`.
@@ -135,6 +141,8 @@ impl Code {
             Code::PatternDeparts => "pattern-departs",
             Code::Scenario => "scenario",
             Code::CellReading => "cell-reading",
+            Code::Direction => "direction",
+            Code::Excluded => "excluded",
         }
     }
 }

@@ -102,6 +102,7 @@ impl Lowering<'_> {
             doc: syntax.doc.clone(),
             span: syntax.span,
             body,
+            role: syntax.role,
             constants: found.constants.into_values().collect(),
             bounds: found.bounds,
         });

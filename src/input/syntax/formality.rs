@@ -27,6 +27,9 @@ pub fn looks_formal(text: &str) -> bool {
         "\"expressions\"",
     ];
     let mut cursor = Cursor::new(SourceId::new(0), text, Dialect::Requirements);
+    if cursor.at_assume() {
+        cursor.advance();
+    }
     cursor.eat_label();
     let is_quoted_sentence = cursor.at_scope() && text.contains(['"', '“', '„']);
     if is_quoted_sentence

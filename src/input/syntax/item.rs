@@ -3,7 +3,8 @@
 use super::{Expression, Name, Parsed};
 use crate::input::Diagnostic;
 use crate::spec::{
-    Bound, Direction, DurationSlot, Expectation, NumberKind, Pattern, Scope, Slot, Span,
+    Bound, ContractRole, Direction, DurationSlot, Expectation, NumberKind, Pattern, Scope, Slot,
+    Span,
 };
 
 pub enum Item {
@@ -63,6 +64,7 @@ pub struct Id {
 pub struct RequirementSyntax {
     pub id: Option<Id>,
     pub doc: String,
+    pub role: ContractRole,
     pub span: Span,
     pub body: Parsed<BodySyntax>,
 }

@@ -104,7 +104,11 @@ impl<'a> Parser<'a> {
 impl Cursor<'_> {
     /// Whether the text ends here, or goes on as only an item starts.
     pub(super) fn at_item(&self) -> bool {
-        self.kind() == Kind::End || self.at_label() || self.at_declaration() || self.at_scope()
+        self.kind() == Kind::End
+            || self.at_label()
+            || self.at_declaration()
+            || self.at_scope()
+            || self.at_assume()
     }
 
     /// The same, at the start of a line.

@@ -2,12 +2,14 @@
 
 use itertools::Itertools;
 
-use super::cursor::syntax_error;
+use super::cursor::{Cursor, syntax_error};
 use super::lexer::Kind;
 use super::{
     BodySyntax, Form, Maximum, Parsed, Parser, PhaseSyntax, RequirementSyntax, SupSyntax,
     WindowSyntax,
 };
+
+use crate::spec::ContractRole;
 
 /// The text of the `///` lines among some comments.
 fn extract_doc(comments: &str) -> String {
@@ -21,12 +23,32 @@ fn extract_doc(comments: &str) -> String {
     doc.trim().to_owned()
 }
 
+impl Cursor<'_> {
+    /// Whether an assumption starts here. Where an operator or a colon follows, `assume` is a name.
+    pub(super) fn at_assume(&self) -> bool {
+        if !self.at_word("assume") || self.at_label() {
+            return false;
+        }
+        let next = self.ahead();
+        let starts_requirement = matches!(
+            next.kind(),
+            Kind::Word | Kind::Backquoted | Kind::Number | Kind::Not | Kind::Sign('(' | '⌈')
+        );
+        starts_requirement && !next.starts_line()
+    }
+}
+
 impl Parser<'_> {
     /// Reads the requirement that starts here. If it is broken, its span is all that was skipped.
     pub(super) fn parse_requirement(&mut self) -> RequirementSyntax {
         let doc = extract_doc(self.cursor.gap());
         let checkpoint = self.checkpoint();
         let item_start = self.cursor.span();
+        let mut role = ContractRole::Guarantee;
+        if self.cursor.at_assume() {
+            self.cursor.advance();
+            role = ContractRole::Assumption;
+        }
         let id = self.cursor.eat_label();
         let body_start = self.cursor.span();
         let mut body = self.parse_body();
@@ -45,6 +67,7 @@ impl Parser<'_> {
         RequirementSyntax {
             id,
             doc,
+            role,
             span,
             body,
         }

@@ -112,11 +112,12 @@ impl Collector<'_> {
     ) -> Result<(), Diagnostic> {
         let name = quoted_name(name.text());
         let [value, min, max] = [columns.value, columns.min, columns.max].map(|it| row.text(it));
-        let keyword = row
-            .text(columns.direction)
-            .and_then(read_direction)
-            .unwrap_or("signal");
         let kind = Kind::read(sort.text());
+        let direction = row.text(columns.direction).map(read_direction);
+        if direction == Some(None) && !matches!(kind, Some(Kind::Constant(_))) {
+            remarks.note(Remark::UnknownDirection, row);
+        }
+        let keyword = direction.flatten().unwrap_or("signal");
         let is_whole = value.is_some_and(|it| {
             !it.contains(['.', 'e', 'E']) && Number::parse(it).is_some_and(|it| it.is_integer())
         });

@@ -32,6 +32,7 @@ const WITHDRAWALS: [&str; 8] = [
 pub enum Remark {
     Informal,
     UnusedLimit,
+    UnknownDirection,
     AboveHeader,
     Draft,
     Struck,
@@ -47,6 +48,11 @@ impl Remark {
                 Code::IgnoredCells,
                 "with an unused value or limit (only constants have values, and a range \
                  needs both ends)",
+            ),
+            Remark::UnknownDirection => (
+                Code::IgnoredCells,
+                "with a direction that is none of `input`, `output` and `internal`, and so is not \
+                 used",
             ),
             Remark::AboveHeader => (
                 Code::IgnoredCells,

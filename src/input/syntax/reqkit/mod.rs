@@ -13,7 +13,7 @@ use super::{
     SupSyntax, Tree, WindowSyntax,
 };
 use crate::input::{Code, Diagnostic, Warnings, limits};
-use crate::spec::{SourceId, Span};
+use crate::spec::{ContractRole, SourceId, Span};
 use python::Reader;
 
 /// The values that a file gives for the flags of the same names.
@@ -115,6 +115,7 @@ impl Reader<'_> {
         let doc = extract_doc(&self.cursor.source_text()[..span.range().start]);
         let id = Some(Id { text: id, span });
         let requirement = RequirementSyntax {
+            role: ContractRole::Guarantee,
             id,
             doc,
             span,
