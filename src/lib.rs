@@ -66,7 +66,7 @@ mod api;
 
 pub use analysis::{Algorithm, Engine, Examples, SearchBounds};
 pub use api::{
-    ExportError, Mention, Observer, Options, Outline, Progress, Requirements, TimeBound,
+    Component, ExportError, Mention, Observer, Options, Outline, Progress, Requirements, TimeBound,
 };
 pub use control::{Defect, Interrupt, Limit, Stop};
 pub use evidence::{Fault, InvalidProof, Outcome, ProofPart};

@@ -48,6 +48,58 @@ pub fn is_plain_name(name: &str) -> bool {
         && !RESERVED.iter().any(|word| word.eq_ignore_ascii_case(name))
 }
 
+/// The words that end an expression of FRETish, or mean something within one.
+const FRETISH_KEYWORDS: [&str; 22] = [
+    "shall",
+    "satisfy",
+    "the",
+    "if",
+    "then",
+    "else",
+    "and",
+    "or",
+    "xor",
+    "mod",
+    "is",
+    "upon",
+    "when",
+    "whenever",
+    "where",
+    "unless",
+    "true",
+    "false",
+    "always",
+    "never",
+    "eventually",
+    "immediately",
+];
+
+pub fn is_fretish_keyword(word: &str) -> bool {
+    FRETISH_KEYWORDS
+        .iter()
+        .any(|it| it.eq_ignore_ascii_case(word))
+}
+
+/// Whether it may come in a name of FRETish, after the first character.
+pub fn continues_fretish_name(character: char) -> bool {
+    character == '%' || continues_name(character) && !"'~#$^?\\".contains(character)
+}
+
+/// A name as FRETish writes it in an `.rt` file.
+pub fn show_fretish_name(name: &str) -> String {
+    let is_plain = is_plain_name(name)
+        && name
+            .chars()
+            .all(|it| it == '.' || continues_fretish_name(it))
+        && !is_fretish_keyword(name)
+        && name != "FTP";
+    if is_plain {
+        name.to_owned()
+    } else {
+        quoted_name(name)
+    }
+}
+
 /// A name between backquotes, within which a backquote is doubled.
 pub fn quoted_name(name: &str) -> String {
     format!("`{}`", name.replace('`', "``"))

@@ -13,9 +13,12 @@ pub fn check(analysis: &Analysis<'_>, subjects: &[RequirementId]) {
 fn check_requirement(search: &mut EventSearch<'_>) -> Result<RequirementAnswer, Stop> {
     let model = search.analysis.model;
     // No finite trace violates an unbounded "eventually", and yet it is needed.
-    if let Body::Sentence(sentence) = &model.spec.requirements[search.subject].body
-        && sentence.forbidden().is_empty()
-    {
+    let is_open_ended = match &model.spec.requirements[search.subject].body {
+        Body::Sentence(sentence) => sentence.forbidden().is_empty(),
+        Body::Fretish(sentence) => sentence.is_judged_at_the_end(),
+        _ => false,
+    };
+    if is_open_ended {
         return Ok(RequirementAnswer::NotApplicable);
     }
     let violation = [model.monitors[search.subject].monitor.violation];

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::machines::complete_machines;
 use super::supervise::STACK;
 use super::{Loaded, Requirements};
 use crate::circuit::Oracle;
 use crate::input::{
-    self, Code, Diagnostic, Error, Input, LoadOptions, Reading, Rejection, Unsupported,
+    self, Code, Components, Diagnostic, Error, Input, LoadOptions, Reading, Rejection, Unmatched,
+    Unsupported,
 };
 
 use crate::monitor::{CompileError, Example, Instance, Monitors, Purpose, Templates};
@@ -15,27 +18,108 @@ use crate::report::Skipped;
 use crate::spec::{Automaton, Body, Requirement, Sources, Spec};
 use crate::text::{listed, shortened};
 
+/// One component of a FRET project, or all of any other set.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Component {
+    /// What [`LoadOptions::component`] takes for it, if it is one of several.
+    pub name: Option<String>,
+    /// Its requirements, or all that is wrong with them.
+    pub requirements: Result<Requirements, Error>,
+}
+
 impl Requirements {
     /// Reads some files as one set.
     ///
     /// # Errors
     ///
-    /// Everything that is wrong with them. A set with no requirement is an error too.
+    /// Everything that is wrong with them. A set with no requirement is an error too, and so is a
+    /// FRET project with several components of which the options name none.
     pub fn load(inputs: &[Input], options: &LoadOptions) -> Result<Requirements, Error> {
-        // Expressions are read recursively, and the caller's stack may be small.
-        std::thread::scope(|scope| {
-            let loader = std::thread::Builder::new()
-                .stack_size(STACK)
-                .spawn_scoped(scope, || load_on_this_thread(inputs, options))
-                .map_err(|error| Error::new(format!("no thread can be started: {error}")))?;
-            loader
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        let inputs: Vec<Input> = inputs.iter().map(Input::buffered).try_collect()?;
+        let (requirements, unmatched) = on_large_stack(|| load_on_this_thread(&inputs, options))?;
+        refuse_unmatched(unmatched)?;
+        Ok(requirements)
+    }
+
+    /// The same, with a set for each component of a FRET project. There is at least one.
+    ///
+    /// # Errors
+    ///
+    /// What is wrong with all of them. An error in one of several is kept with that one.
+    pub fn load_components(
+        inputs: &[Input],
+        options: &LoadOptions,
+    ) -> Result<Vec<Component>, Error> {
+        let inputs: Vec<Input> = inputs.iter().map(Input::buffered).try_collect()?;
+        let names = match options.component {
+            Some(_) => Vec::new(),
+            None => Components::find(&inputs)?.names(),
+        };
+        if names.len() <= 1 {
+            let requirements = Ok(Requirements::load(&inputs, options)?);
+            return Ok(vec![Component {
+                name: None,
+                requirements,
+            }]);
+        }
+        let mut components = Vec::new();
+        let mut never_matched: Option<Vec<Unmatched>> = None;
+        for name in names.into_iter().map(Some) {
+            let options = LoadOptions {
+                component: name.clone(),
+                ..options.clone()
+            };
+            let loaded = on_large_stack(|| load_on_this_thread(&inputs, &options));
+            // A pattern may have been meant for a component that cannot be read.
+            let mut unmatched = loaded
+                .as_ref()
+                .map(|(_, it)| it.clone())
+                .unwrap_or_default();
+            unmatched.retain(|it| {
+                never_matched
+                    .as_ref()
+                    .is_none_or(|earlier| earlier.contains(it))
+            });
+            never_matched = Some(unmatched);
+            components.push(Component {
+                name,
+                requirements: loaded.map(|(it, _)| it),
+            });
+        }
+        refuse_unmatched(never_matched.unwrap_or_default())?;
+        Ok(components)
     }
 }
 
-fn load_on_this_thread(inputs: &[Input], options: &LoadOptions) -> Result<Requirements, Error> {
+fn refuse_unmatched(unmatched: Vec<Unmatched>) -> Result<(), Error> {
+    if unmatched.is_empty() {
+        return Ok(());
+    }
+    Err(Error::from_list(
+        unmatched.into_iter().map(Into::into).collect(),
+    ))
+}
+
+/// Expressions are read recursively, and the caller's stack may be small.
+fn on_large_stack<Answer: Send>(
+    work: impl FnOnce() -> Result<Answer, Error> + Send,
+) -> Result<Answer, Error> {
+    std::thread::scope(|scope| {
+        let loader = std::thread::Builder::new()
+            .stack_size(STACK)
+            .spawn_scoped(scope, work)
+            .map_err(|error| Error::new(format!("no thread can be started: {error}")))?;
+        loader
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+fn load_on_this_thread(
+    inputs: &[Input],
+    options: &LoadOptions,
+) -> Result<(Requirements, Vec<Unmatched>), Error> {
     let Reading {
         mut spec,
         symbols,
@@ -74,26 +158,21 @@ fn load_on_this_thread(inputs: &[Input], options: &LoadOptions) -> Result<Requir
         return Err(Error::from_list(notes));
     }
 
-    if !unmatched.is_empty() {
-        return Err(Error::from_list(
-            unmatched.into_iter().map(Into::into).collect(),
-        ));
-    }
-
     rejections.sort_by_key(|rejection| rejection.span);
     let skipped = rejections
         .into_iter()
         .map(|rejection| explain_skip(rejection, &spec.sources))
         .collect();
     notes.extend(warnings.locate(&spec.sources));
-    Ok(Requirements(Arc::new(Loaded {
+    let loaded = Loaded {
         spec: Arc::new(spec),
         monitors,
         symbols,
         defaults,
         warnings: notes,
         skipped,
-    })))
+    };
+    Ok((Requirements(Arc::new(loaded)), unmatched))
 }
 
 /// Builds a monitor for each requirement. One that can have none moves to the `rejections`.
@@ -171,6 +250,15 @@ fn describe_flaw(spec: &Spec, requirement: &Requirement, flaw: CompileError) -> 
             Diagnostic::error(Code::Nondeterministic, message)
                 .at(second)
                 .advise(format!("both are enabled {when}"))
+        }
+        (CompileError::TooMuchState, _) => {
+            let message = format!("`{name}` has to remember more than 64 bits and 32 clocks can");
+            Diagnostic::error(Code::Limit, message)
+                .at(requirement.span)
+                .advise(
+                    "each past-time function takes a bit, and so does each tick of `after` with a \
+                 condition in an `only` scope",
+                )
         }
         (CompileError::NeverAccepts, _) => {
             let message = format!(

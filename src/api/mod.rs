@@ -17,7 +17,7 @@ mod verify;
 use std::sync::Arc;
 
 pub use export::ExportError;
-pub use load::recompile;
+pub use load::{Component, recompile};
 pub use options::{Observer, Options, Progress};
 pub use outline::{Mention, Outline, TimeBound};
 

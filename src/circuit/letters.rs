@@ -337,7 +337,9 @@ impl Letters {
                 self.comparisons.insert(lit.positive());
                 lit
             }
-            FormulaNode::Clock(..) => unreachable!("monitors keep clocks apart from letters"),
+            FormulaNode::Clock(..) | FormulaNode::PastTime(_) => {
+                unreachable!("monitors keep time apart from letters")
+            }
         };
         self.formulas.insert(formula, lit);
         lit

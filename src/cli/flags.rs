@@ -45,6 +45,8 @@ pub fn one_of<Value: Copy + Send + Sync + 'static>(
 const INPUT_FORMATS: &[Choice<InputFormat>] = &[
     Choice::new("rt", InputFormat::Rt, "The native language"),
     Choice::new("req", InputFormat::Req, "Hanfor's structured English"),
+    Choice::new("fret", InputFormat::Fret, "FRETish"),
+    Choice::new("json", InputFormat::FretJson, "An export of FRET"),
     Choice::new("py", InputFormat::ReqKit, "ReqKit"),
     Choice::new("sup", InputFormat::ReqKit, "ReqKit"),
     Choice::new("csv", InputFormat::Csv, "A table with commas or semicolons"),
@@ -116,7 +118,7 @@ const SOLVERS: &[Choice<Solver>] = &[
 
 #[derive(Args)]
 pub struct InputFlags {
-    /// The files of one set: .rt, .req, .py, .sup, .csv, .tsv or .xlsx; `-` is standard input
+    /// The files of one set: .rt, .req, .fret, .json, .py, a table or ReqIF; `-` is standard input
     #[arg(value_name = "FILE", required_unless_present = "input_format")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
@@ -152,6 +154,12 @@ pub struct ReadingFlags {
     /// The header of a table's column of formal text
     #[arg(long, value_name = "HEADER")]
     text_column: Option<String>,
+    /// One component of a FRET project [default: each in turn]
+    #[arg(long, value_name = "NAME")]
+    component: Option<String>,
+    /// How long a tick lasts, such as 10ms
+    #[arg(long, value_name = "LENGTH", value_parser = parse_tick)]
+    tick: Option<Duration>,
     /// Leave a requirement out on purpose; here and below, `*` and `?` are wildcards
     #[arg(long, value_name = "ID")]
     exclude: Vec<String>,
@@ -182,6 +190,8 @@ impl ReadingFlags {
         if let Some(header) = &self.text_column {
             options.text_column = Some(header.clone());
         }
+        options.component = self.component.clone().or(options.component.take());
+        options.tick = self.tick.or(options.tick);
         options.excluded.extend_from_slice(&self.exclude);
         options.inputs.extend_from_slice(&self.inputs);
         options.outputs.extend_from_slice(&self.outputs);
@@ -190,6 +200,24 @@ impl ReadingFlags {
             options.output_inference = OutputInference::Demanded;
         }
     }
+}
+
+fn parse_tick(text: &str) -> Result<Duration, &'static str> {
+    const UNITS: [(&str, f64); 5] = [
+        ("us", 1e-6),
+        ("ms", 1e-3),
+        ("s", 1.0),
+        ("min", 60.0),
+        ("h", 3600.0),
+    ];
+    let in_seconds = |(unit, seconds): (&str, f64)| {
+        let amount: f64 = text.strip_suffix(unit)?.trim().parse().ok()?;
+        Duration::try_from_secs_f64(amount * seconds).ok()
+    };
+    UNITS
+        .into_iter()
+        .find_map(in_seconds)
+        .ok_or("expected a number and `us`, `ms`, `s`, `min` or `h`")
 }
 
 #[derive(Args, Clone)]

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decode::decode;
+use super::fret::ComponentKey;
 use super::normalise::{Normalised, normalise};
 use super::syntax::{Defaults, Item, Parser, Tree, parse_reqkit};
 use super::{Code, Diagnostic, Input, InputFormat, LoadOptions, Warnings, limits};
@@ -24,6 +25,10 @@ pub struct Collector<'a> {
     /// The declarations of constants whose whole number is from a cell that cannot tell 5 from 5.0.
     pub untyped_numbers: FxHashSet<SourceId>,
     pub bytes_left: u64,
+    /// The one that is read of any FRET export.
+    pub component: Option<ComponentKey>,
+    /// That of the file being read.
+    format: InputFormat,
     /// The file being read.
     path: Arc<str>,
     requirements: usize,
@@ -42,6 +47,8 @@ impl<'a> Collector<'a> {
             notes: Vec::new(),
             untyped_numbers: FxHashSet::default(),
             bytes_left: limits::BYTES,
+            component: None,
+            format: InputFormat::Rt,
             path: "".into(),
             requirements: 0,
             reqkit_files: 0,
@@ -53,6 +60,7 @@ impl<'a> Collector<'a> {
         self.path = input.name().into();
         let bytes = input.read_contents(self.bytes_left)?;
         let format = input.format().ok_or_else(unknown_format)?;
+        self.format = format;
         match format {
             InputFormat::Xlsx | InputFormat::Xls | InputFormat::Ods => {
                 return self.add_workbook(&bytes);
@@ -64,6 +72,9 @@ impl<'a> Collector<'a> {
         let decoded = self.decode_text(&bytes)?;
         if matches!(format, InputFormat::Csv | InputFormat::Tsv) {
             return self.add_delimited(&decoded);
+        }
+        if format == InputFormat::FretJson {
+            return self.add_fret_export(&decoded);
         }
         let text = normalise(&decoded);
         // Parsing takes the most memory, and needs only the normalised text.
@@ -131,6 +142,9 @@ impl<'a> Collector<'a> {
             return Err(limits::too_many_parts());
         }
         let mut parser = Parser::new(source, &self.sources.get(source).text, &mut self.tree);
+        if self.format == InputFormat::Fret {
+            parser = parser.expecting_fretish();
+        }
         while let Some(item) = parser.parse_item() {
             self.requirements += item.count_requirements();
             if self.requirements > limits::REQUIREMENTS {
@@ -141,8 +155,17 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    /// Hanfor's language lets one file use an id twice, and real exports do.
-    fn number_repeated_ids(&mut self, first: usize) {
+    pub fn add_item(&mut self, item: Item) -> Result<(), Diagnostic> {
+        self.requirements += item.count_requirements();
+        if self.requirements > limits::REQUIREMENTS {
+            return Err(limits::too_many_requirements());
+        }
+        self.items.push(item);
+        Ok(())
+    }
+
+    /// Hanfor and FRET let one file use an id twice, and real exports do.
+    pub fn number_repeated_ids(&mut self, first: usize) {
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
         for item in &mut self.items[first..] {
             let Item::Requirement(requirement) = item else {
@@ -198,7 +221,7 @@ impl<'a> Collector<'a> {
 
 fn unknown_format() -> Diagnostic {
     Diagnostic::error(Code::UnknownFormat, "its extension names no format").advise(
-        "name it .rt, .req, .py, .sup, .csv, .tsv, .xlsx, .xlsm, .xls, .ods, .reqif or .reqifz, \
-         or pass `--input-format`",
+        "name it .rt, .req, .fret, .json, .py, .sup, .csv, .tsv, .xlsx, .xlsm, .xls, .ods, \
+         .reqif or .reqifz, or pass `--input-format`",
     )
 }

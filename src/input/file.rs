@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::{Code, Diagnostic, limits};
 
@@ -29,6 +30,10 @@ pub enum InputFormat {
     Ods,
     /// The exchange format ReqIF, `.reqif`, or an archive of it, `.reqifz`.
     Reqif,
+    /// Declarations and sentences of FRETish, `.fret`.
+    Fret,
+    /// An export of FRET, `.json`.
+    FretJson,
 }
 
 impl InputFormat {
@@ -44,6 +49,8 @@ impl InputFormat {
             "xls" => InputFormat::Xls,
             "ods" => InputFormat::Ods,
             "reqif" | "reqifz" => InputFormat::Reqif,
+            "fret" => InputFormat::Fret,
+            "json" => InputFormat::FretJson,
             _ => return None,
         })
     }
@@ -53,7 +60,7 @@ impl InputFormat {
 #[derive(Clone, Debug)]
 pub struct Input {
     path: PathBuf,
-    bytes: Option<Vec<u8>>,
+    bytes: Option<Arc<Vec<u8>>>,
     format: Option<InputFormat>,
 }
 
@@ -73,7 +80,7 @@ impl Input {
     /// Contents in memory. Messages use the `name`, and its extension gives the format.
     pub fn bytes(name: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
         Input {
-            bytes: Some(bytes.into()),
+            bytes: Some(Arc::new(bytes.into())),
             ..Input::file(name)
         }
     }
@@ -84,6 +91,22 @@ impl Input {
             format: Some(format),
             ..self
         }
+    }
+
+    /// The same input, in memory if it is an export of FRET. That is read once for each component,
+    /// and a pipe gives its contents only once.
+    pub(crate) fn buffered(&self) -> Result<Input, Diagnostic> {
+        let mut input = self.clone();
+        if self.format() == Some(InputFormat::FretJson) && self.bytes.is_none() {
+            let contents = self.read_contents(limits::BYTES);
+            input.bytes = Some(
+                contents
+                    .map_err(|it| it.prefixed(self.name()))?
+                    .into_owned()
+                    .into(),
+            );
+        }
+        Ok(input)
     }
 
     /// What messages call it.

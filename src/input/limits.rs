@@ -21,6 +21,13 @@ pub const CONDITIONS: usize = 1_250_000;
 pub const CELLS: usize = 100_000;
 /// Every layer walks expressions recursively, and this depth fits the stacks of all.
 pub const NESTING: usize = 256;
+/// Of the Lustre of a definition, with those that it uses. A table of values is written as
+/// `a -> pre (b -> pre (…))`, three levels an entry, and is flat once it has been lowered.
+pub const DEFINITION_NESTING: usize = 2048;
+/// Of a number that is defined by cases.
+pub const CASES: usize = 4096;
+/// For how many ticks a signal's value is remembered. It is written out as that many `prev`s.
+pub const LAG: u16 = 200;
 /// Eleven days in microseconds. Sums of a million such bounds still fit 64 bits.
 pub const TICKS: Ticks = 1_000_000_000_000;
 /// Of one automaton, whose zones take the square of it.
@@ -80,8 +87,24 @@ pub fn too_many_cells(row: usize) -> Diagnostic {
 }
 
 pub fn too_deep() -> Diagnostic {
+    deeper_than(NESTING)
+}
+
+pub fn deeper_than(limit: usize) -> Diagnostic {
     exceeded(format!(
-        "this is nested deeper than the limit of {NESTING} levels"
+        "this is nested deeper than the limit of {limit} levels"
+    ))
+}
+
+pub fn too_many_cases() -> Diagnostic {
+    exceeded(format!(
+        "this number has more cases than the limit of {CASES}"
+    ))
+}
+
+pub fn too_far_back() -> Diagnostic {
+    exceeded(format!(
+        "this delays a signal by more than the limit of {LAG} ticks"
     ))
 }
 

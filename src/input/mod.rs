@@ -1,9 +1,11 @@
 //! Bytes to a [`Spec`]: decoding, a reader per format, and diagnostics. Also recorded traces.
 
 mod collect;
+mod component;
 mod decode;
 mod diagnostic;
 mod file;
+mod fret;
 mod limits;
 mod lower;
 mod normalise;
@@ -12,6 +14,7 @@ mod syntax;
 mod table;
 mod trace;
 
+pub use component::Components;
 pub use decode::decode_text;
 pub use diagnostic::{Code, Diagnostic, Edit, Error, Fix, Severity, Warnings};
 pub use file::{Input, InputFormat};
@@ -47,6 +50,10 @@ pub struct LoadOptions {
     pub excluded: Vec<String>,
     /// Whether the signals that guarantees make demands on are outputs.
     pub output_inference: OutputInference,
+    /// The one component whose FRETish is read: `NAME`, or `PROJECT/NAME`.
+    pub component: Option<String>,
+    /// How long a tick lasts. FRETish needs it to mix `ticks` with units of real time.
+    pub tick: Option<std::time::Duration>,
 }
 
 /// Which signals are outputs, beside those that are declared or named as such.
@@ -91,6 +98,7 @@ pub struct Reading {
 /// Fails only if a file cannot be read at all, or a limit on the whole is passed.
 pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
     let mut collector = Collector::new(options);
+    collector.component = Components::find(inputs)?.choose(options.component.as_deref())?;
     let mut failures = Vec::new();
     for input in inputs {
         if let Err(failure) = collector.add_input(input) {
@@ -100,7 +108,9 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
     if !failures.is_empty() {
         return Err(Error::from_list(failures));
     }
+    collector.keep_component()?;
     let mut unmatched = collector.exclude_requirements();
+    collector.drop_unread_variables();
     collector.tree.shrink_to_fit();
     let Collector {
         sources,
@@ -108,13 +118,8 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
         items,
         ..
     } = collector;
-    let mut lowered = lower::lower_items(
-        sources,
-        &tree,
-        &items,
-        options.assume_duration,
-        collector.untyped_numbers,
-    )?;
+    let mut lowered =
+        lower::lower_items(sources, &tree, &items, options, collector.untyped_numbers)?;
     lowered.warnings.append(collector.warnings);
     unmatched.extend(selection::assign_roles(
         &mut lowered.spec,

@@ -160,7 +160,32 @@ pub fn assign_roles(
             (false, false) => signal.direction.or(rest),
         };
     }
+    direct_defined_signals(spec);
     Ok(unmatched)
+}
+
+/// A signal that is defined by inputs and the past is known before the controller moves, and so
+/// counts as an input. Any other that has a definition is internal.
+fn direct_defined_signals(spec: &mut Spec) {
+    let mut definitions = Vec::new();
+    for requirement in &spec.requirements {
+        if let ContractRole::Definition(signal) = requirement.role {
+            spec.signals[signal].direction = Some(Direction::Input);
+            definitions.push((
+                signal,
+                spec.expressions
+                    .present_signals(requirement.body.formulas()),
+            ));
+        }
+    }
+    let reads_output = |spec: &Spec, read: &[SignalId]| read.iter().any(|&it| !spec.is_input(it));
+    while let Some(position) = definitions
+        .iter()
+        .position(|(_, read)| reads_output(spec, read))
+    {
+        let (signal, _) = definitions.swap_remove(position);
+        spec.signals[signal].direction = Some(Direction::Internal);
+    }
 }
 
 /// Where the options name one side only, a signal with no direction is on the other.

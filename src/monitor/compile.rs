@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::automaton::compile_automaton;
 use super::conditions::{ConditionLiteral, Conditions};
 use super::countertrace::{Arguments, Landmarks};
+use super::fretish::compile_fretish;
 use super::{Exercise, Instance, Leaf, Monitor};
 use crate::logic::{Aig, Gates, Lit};
 use crate::spec::{
@@ -58,7 +59,7 @@ impl Example {
     }
 }
 
-/// Why an automaton makes no monitor.
+/// Why a requirement makes no monitor.
 #[derive(Debug)]
 pub enum CompileError {
     /// Two edges, by position, that are enabled together and differ in effect.
@@ -67,6 +68,8 @@ pub enum CompileError {
     NeverAccepts,
     /// Its clock values fall into too many cases.
     TooManyCases,
+    /// A sentence of FRETish has to remember more than a monitor can.
+    TooMuchState,
 }
 
 /// The kind of a requirement, and its bounds.
@@ -139,6 +142,7 @@ impl Templates {
             Body::Automaton(automaton) => {
                 compile_automaton(automaton, expressions, purpose, alphabet)
             }
+            Body::Fretish(sentence) => compile_fretish(sentence, expressions, purpose),
         }?;
         if purpose == Purpose::Succeeding {
             let monitor = Arc::make_mut(&mut instance.monitor);

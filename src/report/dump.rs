@@ -24,6 +24,17 @@ struct Dump {
     next_code: IdCode,
 }
 
+/// A step is a tick, and the standard has scales only for powers of ten.
+fn choose_timescale(spec: &spec::Spec) -> Option<String> {
+    let TimeUnit::Microseconds(length) = spec.time_unit else {
+        return Some("1 us".to_owned());
+    };
+    let exponent = length.ilog10();
+    let unit = ["us", "ms", "s"].get(exponent as usize / 3)?;
+    let is_scale = spec.ticks_per_unit == 1 && length == 10_u64.pow(exponent);
+    is_scale.then(|| format!("{} {unit}", 10_u32.pow(exponent % 3)))
+}
+
 pub fn render(finding: &Finding, trace: &SparseTrace) -> String {
     let spec = &finding.spec;
     let mut dump = Dump {
@@ -32,9 +43,8 @@ pub fn render(finding: &Finding, trace: &SparseTrace) -> String {
         next_code: IdCode::FIRST,
     };
     dump.declare("$version reqsat");
-    // A step is a tick, and the standard has no scale for a third of a microsecond.
-    if spec.time_unit != TimeUnit::Microsecond || spec.ticks_per_unit == 1 {
-        dump.declare("$timescale 1 us");
+    if let Some(scale) = choose_timescale(spec) {
+        dump.declare(&format!("$timescale {scale}"));
     }
     dump.declare("$scope module signals");
     let segments = Segment::split_trace(spec, trace);

@@ -40,7 +40,9 @@ impl Expressions {
                     _ => self.number(*left, values).cmp(&self.number(*right, values)),
                 })
             }
-            FormulaNode::Clock(..) => unreachable!("monitors keep clocks apart from letters"),
+            FormulaNode::Clock(..) | FormulaNode::PastTime(_) => {
+                unreachable!("monitors keep time apart from letters")
+            }
         }
     }
 

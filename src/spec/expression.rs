@@ -6,7 +6,7 @@ use index_vec::define_index_type;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{ClockId, Number, SignalId, Ticks};
+use super::{ClockId, Number, PastTime, SignalId, Ticks};
 
 define_index_type! {
     /// A Boolean expression. Formulas that are written alike are equal.
@@ -138,6 +138,8 @@ pub enum FormulaNode {
     Compare(Term, Relation, Term),
     /// Only in the guard of an automaton's edge.
     Clock(ClockId, Relation, Ticks),
+    /// Only in FRETish.
+    PastTime(PastTime),
 }
 
 impl FormulaNode {
@@ -149,6 +151,7 @@ impl FormulaNode {
                 ([Some(*left), Some(*right)], &[])
             }
             FormulaNode::And(parts) | FormulaNode::Or(parts) => ([None, None], parts),
+            FormulaNode::PastTime(operator) => (operator.operands(), &[]),
             _ => ([None, None], &[]),
         };
         few.into_iter().flatten().chain(many.iter().copied())
@@ -175,13 +178,26 @@ pub struct Expressions {
     formulas: IndexSet<FormulaNode, FxBuildHasher>,
     terms: IndexSet<TermNode, FxBuildHasher>,
     looks_back: bool,
+    /// The formulas that have a past-time operator in them.
+    temporal: FxHashSet<Formula>,
 }
 
 impl Expressions {
     /// The formula with this node, which is new unless one was written alike.
     pub fn add_formula(&mut self, node: FormulaNode) -> Formula {
         self.looks_back |= matches!(node, FormulaNode::Variable(variable) if variable.lag > 0);
-        Formula::new(self.formulas.insert_full(node).0)
+        let is_temporal = matches!(node, FormulaNode::PastTime(_))
+            || !self.temporal.is_empty() && node.children().any(|it| self.is_temporal(it));
+        let formula = Formula::new(self.formulas.insert_full(node).0);
+        if is_temporal {
+            self.temporal.insert(formula);
+        }
+        formula
+    }
+
+    /// Whether a formula has a past-time operator in it, so that no letter decides it.
+    pub fn is_temporal(&self, formula: Formula) -> bool {
+        self.temporal.contains(&formula)
     }
 
     /// The term with this node, which is new unless one was written alike.
@@ -264,7 +280,19 @@ impl Expressions {
     /// The signals whose value on the present tick some formulas read, in order and without
     /// repeats.
     pub fn present_signals(&self, roots: impl IntoIterator<Item = Formula>) -> Vec<SignalId> {
-        let variables = self.variables(roots).into_iter();
+        let mut pending: Vec<Formula> = roots.into_iter().collect();
+        let mut seen = FxHashSet::default();
+        let mut timeless = Vec::new();
+        while let Some(formula) = pending.pop() {
+            match self.formula(formula) {
+                _ if !seen.insert(formula) => {}
+                _ if !self.is_temporal(formula) => timeless.push(formula),
+                FormulaNode::PastTime(PastTime::Previous(_) | PastTime::PreviousOccurrence(..)) => {
+                }
+                node => pending.extend(node.children()),
+            }
+        }
+        let variables = self.variables(timeless).into_iter();
         let present = variables.filter(|variable| variable.lag == 0);
         present.map(|variable| variable.signal).collect()
     }

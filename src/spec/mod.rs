@@ -5,9 +5,11 @@ mod ctl;
 mod departure;
 mod evaluate;
 mod expression;
+mod fretish;
 mod names;
 mod number;
 mod offsets;
+mod past_time;
 mod pattern;
 mod place;
 mod print;
@@ -32,11 +34,13 @@ pub use evaluate::Valuation;
 pub use expression::{
     Expressions, Formula, FormulaNode, NumberKind, Operator, Relation, Term, TermNode, Variable,
 };
+pub use fretish::{Fretish, ModeScope, Timing, Trigger};
 pub use names::{
     Constant, ConstantValue, Declared, Direction, Mention, MentionKind, NameId, Names, Symbol,
 };
 pub use number::Number;
 pub use offsets::OffsetMap;
+pub use past_time::PastTime;
 pub use pattern::{PATTERNS, Pattern, Scope, Word};
 pub use place::{Cell, Place, Position, SourceRange, column_letters};
 pub use ramp::{Ramp, find_ramps};
@@ -45,7 +49,7 @@ pub use requirement::{
     Requirement, Sentence, Sup, Window, WrittenBound,
 };
 pub use scenario::{Expectation, Scenario, Step};
-pub use source::{Origin, Source, SourceId, Sources, Span};
+pub use source::{JsonString, Origin, Source, SourceId, Sources, Span};
 pub use sparse::{SparseLetter, SparseTrace};
 pub use trace::{Letter, Past, Trace, Value};
 pub use transition::{MachinePart, Transition, derive_countertraces};
@@ -125,8 +129,30 @@ pub struct Signal {
 pub enum TimeUnit {
     #[default]
     Unstated,
-    /// Some duration is written in `us`, `ms` or `sec`.
-    Microsecond,
+    /// So many microseconds. Outside FRETish, a duration in `us`, `ms` or `sec` makes it one.
+    Microseconds(u64),
+}
+
+impl TimeUnit {
+    /// `a microsecond`, `20 milliseconds`.
+    fn describe(self) -> String {
+        const UNITS: [(u64, &str, &str); 5] = [
+            (3_600_000_000, "an", "hour"),
+            (60_000_000, "a", "minute"),
+            (1_000_000, "a", "second"),
+            (1_000, "a", "millisecond"),
+            (1, "a", "microsecond"),
+        ];
+        let TimeUnit::Microseconds(length) = self else {
+            return "a time unit".to_owned();
+        };
+        let divides = |(unit, ..): &(u64, _, _)| length.is_multiple_of(*unit);
+        let (unit, article, name) = UNITS.into_iter().find(divides).expect("1 divides it");
+        match length / unit {
+            1 => format!("{article} {name}"),
+            count => format!("{count} {name}s"),
+        }
+    }
 }
 
 /// A set of requirements, with names resolved, types checked and durations counted in ticks.
@@ -160,20 +186,19 @@ impl Spec {
 
     /// How many seconds a tick lasts, if the requirements say.
     pub fn tick_seconds(&self) -> Option<Number> {
-        if self.time_unit == TimeUnit::Unstated {
+        let TimeUnit::Microseconds(length) = self.time_unit else {
             return None;
-        }
+        };
         let per_second = Number::from(self.ticks_per_unit as i64 * 1_000_000);
-        Some(&Number::ONE / &per_second)
+        Some(&Number::from(length as i64) / &per_second)
     }
 
     /// How long a tick is, in words, unless it is just one time unit.
     pub fn tick_length(&self) -> Option<String> {
         match (self.ticks_per_unit, self.time_unit) {
             (1, TimeUnit::Unstated) => None,
-            (1, TimeUnit::Microsecond) => Some("a microsecond".to_owned()),
-            (ticks, TimeUnit::Unstated) => Some(format!("1/{ticks} of a time unit")),
-            (ticks, TimeUnit::Microsecond) => Some(format!("1/{ticks} of a microsecond")),
+            (1, unit) => Some(unit.describe()),
+            (ticks, unit) => Some(format!("1/{ticks} of {}", unit.describe())),
         }
     }
 

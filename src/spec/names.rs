@@ -75,6 +75,8 @@ impl fmt::Display for Constant {
 pub enum Symbol {
     Signal(SignalId),
     Constant(Arc<Constant>),
+    /// An internal variable, which stands for the expression that defines it.
+    Defined,
     /// Its declaration has an error, which its uses do not repeat.
     Broken,
 }

@@ -6,7 +6,7 @@ use index_vec::{IndexVec, define_index_type};
 
 use super::{
     Constant, Countertrace, Countertraces, DurationSlot, Expressions, Formula, FormulaNode,
-    Pattern, Scope, SignalId, Slot, Span, Ticks,
+    Fretish, Pattern, Scope, SignalId, Slot, Span, Ticks,
 };
 
 define_index_type! {
@@ -83,6 +83,10 @@ pub enum BoundKind {
     /// The length of an interval of a countertrace, or how long a location lasts before a
     /// transition.
     Length,
+    /// The duration of a timing of FRETish.
+    Timing,
+    /// How far `persisted` or `occurred` looks back.
+    Window,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -95,6 +99,7 @@ pub enum Body {
     Sentence(Sentence),
     Countertraces(Box<Countertraces>),
     Automaton(Box<Automaton>),
+    Fretish(Box<Fretish>),
 }
 
 impl Body {
@@ -108,6 +113,7 @@ impl Body {
                 .collect(),
             Body::Sentence(sentence) => sentence.slots.iter().flatten().copied().collect(),
             Body::Countertraces(written) => written.formulas.clone(),
+            Body::Fretish(sentence) => sentence.formulas(),
             Body::Automaton(automaton) => automaton.edges.iter().map(|edge| edge.guard).collect(),
         }
     }
@@ -122,6 +128,7 @@ impl Body {
                 let last = words.filter_map(Slot::named).next_back();
                 Vec::from_iter(last.map(|slot| sentence.formula(slot)))
             }
+            Body::Fretish(sentence) => vec![sentence.response],
             Body::Countertraces(written) => Vec::from_iter(written.formulas.last().copied()),
         };
         let conclusion = |mut formula| {
@@ -142,9 +149,7 @@ impl Body {
                 .iter()
                 .map(|location| &*location.name)
                 .collect(),
-            Body::Always(_) | Body::Initially(_) | Body::Sentence(_) | Body::Countertraces(_) => {
-                Vec::new()
-            }
+            _ => Vec::new(),
         }
     }
 }

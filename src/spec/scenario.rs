@@ -98,7 +98,7 @@ impl Scenario {
                 Body::Countertraces(written) => {
                     written.durations.iter_mut().try_for_each(refine)?
                 }
-                Body::Sup(_) | Body::Automaton(_) => return None,
+                Body::Sup(_) | Body::Automaton(_) | Body::Fretish(_) => return None,
             }
         }
 

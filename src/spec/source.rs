@@ -51,6 +51,29 @@ pub enum Origin {
     /// All of it, and it is a program that builds the requirements rather than their text.
     Program,
     Cell(Cell),
+    JsonString(JsonString),
+}
+
+/// Where the value of a string is in a JSON file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct JsonString {
+    /// After the opening quote.
+    pub start: Position,
+    /// Before the closing one.
+    pub end: Position,
+    /// It has no escapes, so each of its characters has a place of its own.
+    pub is_verbatim: bool,
+}
+
+impl JsonString {
+    /// The place in the file of a position in the value, if it has one.
+    fn locate(&self, inner: Position) -> Option<Position> {
+        self.is_verbatim.then_some(Position {
+            offset: self.start.offset + inner.offset,
+            line: self.start.line,
+            column: self.start.column + inner.column - 1,
+        })
+    }
 }
 
 /// A decoded and normalised text: composed characters, and `\n` for every line break.
@@ -157,6 +180,15 @@ impl Sources {
                 cell: Some(cell.to_string()),
             };
         }
+        if let Origin::JsonString(_) = source.origin {
+            let Position { line, column, .. } = self.written_range(span).start;
+            return Place {
+                file,
+                line,
+                column,
+                cell: None,
+            };
+        }
         let start = span.range().start;
         let (line, bytes) = source.line_at(start);
         Place {
@@ -173,14 +205,20 @@ impl Sources {
         if let Some(written) = source.stands_for {
             return self.written_range(Span::new(written, 0..self.get(written).text.len()));
         }
+        let mut start = source.written_position(span.range().start);
+        let mut end = source.written_position(span.range().end);
+        if let Origin::JsonString(string) = &source.origin {
+            start = string.locate(start).unwrap_or(string.start);
+            end = string.locate(end).unwrap_or(string.end);
+        }
         SourceRange {
             file: source.path.to_string(),
             cell: match &source.origin {
                 Origin::Cell(cell) => Some(cell.clone()),
-                Origin::File | Origin::Program => None,
+                Origin::File | Origin::Program | Origin::JsonString(_) => None,
             },
-            start: source.written_position(span.range().start),
-            end: source.written_position(span.range().end),
+            start,
+            end,
         }
     }
 
@@ -189,7 +227,9 @@ impl Sources {
     pub fn is_editable(&self, span: Span) -> bool {
         let source = self.get(span.source);
         let is_aligned = |offset| source.offsets.align(offset) == offset;
+        let is_escaped = matches!(&source.origin, Origin::JsonString(it) if !it.is_verbatim);
         source.stands_for.is_none()
+            && !is_escaped
             && is_aligned(span.range().start)
             && is_aligned(span.range().end)
     }

@@ -142,6 +142,9 @@ impl<'a> Timeline<'a> {
             Body::Sup(sup) => self.find_sup_trigger(sup),
             Body::Sentence(sentence) => self.find_countertrace_trigger(sentence.slots[Slot::R.0]),
             Body::Countertraces(_) => self.find_countertrace_trigger(None),
+            Body::Fretish(sentence) => {
+                self.find_countertrace_trigger(sentence.condition.map(|(_, condition)| condition))
+            }
         }
     }
 
@@ -212,6 +215,11 @@ impl<'a> Timeline<'a> {
     /// A sentence such as "if R holds, then S previously held" binds because something does not
     /// happen.
     pub fn onset_at(&self, tick: Ticks) -> Onset {
+        if let Body::Fretish(sentence) = self.body
+            && sentence.triggers().next().is_none()
+        {
+            return Onset::Absence;
+        }
         let (Body::Sentence(sentence), Some(stretch)) = (self.body, self.stretch_at(tick)) else {
             return Onset::Event;
         };

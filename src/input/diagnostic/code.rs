@@ -21,7 +21,7 @@ pub enum Code {
     NoRequirements,
     /// The text does not follow the grammar.
     Syntax,
-    /// Hanfor or ReqKit may write this, but reqsat does not read it.
+    /// Hanfor, ReqKit or FRET may write this, but reqsat does not read it.
     Unsupported,
     /// A name or an id stands for nothing.
     UnknownName,
@@ -71,6 +71,12 @@ pub enum Code {
     Excluded,
     /// It is not clear who sets a signal, or a direction does not fit a requirement.
     Direction,
+    /// Signals have no declaration, and their types were inferred from use.
+    InferredType,
+    /// FRETish may not mean what it seems to, or FRET reads it differently.
+    FretReading,
+    /// Requirements of a FRET project are prose, and were not checked.
+    Prose,
 }
 
 impl Code {
@@ -107,6 +113,9 @@ impl Code {
         Code::CellReading,
         Code::Excluded,
         Code::Direction,
+        Code::InferredType,
+        Code::FretReading,
+        Code::Prose,
     ];
 
     /// Its name in kebab case, such as `unknown-name`.
@@ -142,6 +151,9 @@ impl Code {
             Code::Scenario => "scenario",
             Code::CellReading => "cell-reading",
             Code::Direction => "direction",
+            Code::Prose => "prose",
+            Code::FretReading => "fret-reading",
+            Code::InferredType => "inferred-type",
             Code::Excluded => "excluded",
         }
     }

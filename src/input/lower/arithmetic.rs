@@ -2,16 +2,19 @@
 
 use super::Lowering;
 use super::expression::Typed;
+use super::piecewise::Case;
 use crate::input::syntax::{Expression, Function};
 use crate::input::{Code, Diagnostic, limits};
 use crate::spec::{Declared, Number, NumberKind, Operator, Term, TermNode};
 
 /// A lowered expression that is a number.
+#[derive(Clone)]
 pub struct Numeric {
     pub amount: Amount,
     pub kind: NumberKind,
 }
 
+#[derive(Clone)]
 pub enum Amount {
     /// It reads no signal. It becomes a term only when one is needed, so the partial sums of
     /// `1 + 1 + …` take no room.
@@ -21,6 +24,8 @@ pub enum Amount {
         /// How many signals it multiplies or divides together.
         degree: u32,
     },
+    /// At least two cases.
+    Piecewise(Vec<Case>),
 }
 
 impl Numeric {
@@ -38,16 +43,16 @@ impl Numeric {
         }
     }
 
-    fn value(&self) -> Option<&Number> {
+    pub fn value(&self) -> Option<&Number> {
         match &self.amount {
             Amount::Constant(value) => Some(value),
-            Amount::Varying { .. } => None,
+            Amount::Varying { .. } | Amount::Piecewise(_) => None,
         }
     }
 
     fn degree(&self) -> u32 {
         match self.amount {
-            Amount::Constant(_) => 0,
+            Amount::Constant(_) | Amount::Piecewise(_) => 0,
             Amount::Varying { degree, .. } => degree,
         }
     }
@@ -78,7 +83,7 @@ impl PartialChain {
 }
 
 impl Lowering<'_> {
-    /// The term for a number.
+    /// The term for a number that has no cases.
     pub(super) fn add_numeric(&mut self, numeric: Numeric) -> Term {
         match numeric.amount {
             Amount::Constant(value) => self
@@ -86,6 +91,7 @@ impl Lowering<'_> {
                 .expressions
                 .add_term(TermNode::Constant(value, numeric.kind)),
             Amount::Varying { term, .. } => term,
+            Amount::Piecewise(_) => unreachable!("its cases are taken one by one"),
         }
     }
 
@@ -123,11 +129,26 @@ impl Lowering<'_> {
             }
             (Function::Min, &[left, right]) => {
                 let [left, right] = [left, right].map(lower);
-                Some(self.apply_binary(left?, right?, Number::min, TermNode::Min))
+                let least = self.combine_cases(left?, right?, |lowering, left, right| {
+                    Ok(lowering.apply_binary(left, right, Number::min, TermNode::Min))
+                });
+                self.accept(call, least)
             }
             (Function::Max, &[left, right]) => {
                 let [left, right] = [left, right].map(lower);
-                Some(self.apply_binary(left?, right?, Number::max, TermNode::Max))
+                let greatest = self.combine_cases(left?, right?, |lowering, left, right| {
+                    Ok(lowering.apply_binary(left, right, Number::max, TermNode::Max))
+                });
+                self.accept(call, greatest)
+            }
+            (Function::ToReal, &[operand]) => {
+                let operand = lower(operand)?;
+                Some(self.convert(operand, NumberKind::Real))
+            }
+            (Function::Power, &[base, exponent]) => {
+                let [base, exponent] = [base, exponent].map(lower);
+                let power = self.raise(base?, &exponent?);
+                self.accept(call, power)
             }
             _ => {
                 // An error in an argument comes first.
@@ -143,6 +164,70 @@ impl Lowering<'_> {
         }
     }
 
+    /// The same number, as a real if that is the kind wanted.
+    pub(super) fn convert(&mut self, number: Numeric, kind: NumberKind) -> Numeric {
+        if number.kind >= kind {
+            return number;
+        }
+        self.map_cases(number, |lowering, number| {
+            let amount = match number.amount {
+                Amount::Varying { term, degree } => {
+                    let one = lowering.add_numeric(Numeric::constant(Number::ONE, kind));
+                    let node = TermNode::Chain(term, [(Operator::Multiply, one)].into());
+                    let term = lowering.spec.expressions.add_term(node);
+                    Amount::Varying { term, degree }
+                }
+                constant => constant,
+            };
+            Numeric { amount, kind }
+        })
+    }
+
+    /// A power is a product, so its exponent must be a whole constant.
+    fn raise(&mut self, base: Numeric, exponent: &Numeric) -> Result<Numeric, Diagnostic> {
+        let Some(exponent) = exponent.value().filter(|it| it.is_integer()) else {
+            let message = "an exponent must be a whole constant";
+            return Err(Diagnostic::error(Code::Unsupported, message));
+        };
+        let factors = exponent
+            .abs()
+            .small()
+            .filter(|it| it.unsigned_abs() <= limits::CONSTANT_BITS);
+        let factors = factors.ok_or_else(limits::too_many_factors)?;
+        let one = |kind| Numeric::constant(Number::ONE, kind);
+        let mut power = if factors == 0 {
+            one(base.kind)
+        } else {
+            base.clone()
+        };
+        for _ in 1..factors {
+            power = self.apply_operator(power, Operator::Multiply, base.clone())?;
+        }
+        if exponent.sign().is_lt() {
+            power = self.apply_operator(one(NumberKind::Real), Operator::Divide, power)?;
+        }
+        Ok(power)
+    }
+
+    /// One operation, case by case. A case may divide by zero, which gives zero.
+    fn apply_operator(
+        &mut self,
+        left: Numeric,
+        operator: Operator,
+        right: Numeric,
+    ) -> Result<Numeric, Diagnostic> {
+        let may_be_zero =
+            right.is_piecewise() && matches!(operator, Operator::Divide | Operator::Quotient);
+        self.combine_cases(left, right, |lowering, left, right| {
+            if may_be_zero && right.value() == Some(&Number::ZERO) {
+                return Ok(Numeric::constant(Number::ZERO, left.kind.max(right.kind)));
+            }
+            let mut chain = PartialChain::new(left);
+            lowering.extend_chain(&mut chain, operator, right)?;
+            Ok(lowering.finish_chain(chain))
+        })
+    }
+
     /// Folds a constant with `evaluate`, and builds a `node` over anything else.
     fn apply_unary(
         &mut self,
@@ -156,6 +241,11 @@ impl Lowering<'_> {
                 term: self.spec.expressions.add_term(node(term)),
                 degree,
             },
+            Amount::Piecewise(_) => {
+                return self.map_cases(operand, |lowering, it| {
+                    lowering.apply_unary(it, evaluate, node)
+                });
+            }
         };
         Numeric {
             amount,
@@ -200,6 +290,9 @@ impl Lowering<'_> {
                 chain = None;
                 continue;
             };
+            if let Some(chain) = &chain {
+                self.warn_of_lost_remainder(chain, operator, &operand, expression);
+            }
             if let Some(chain) = &mut chain
                 && first_error.is_none()
                 && let Err(error) = self.extend_chain(chain, operator, operand)
@@ -207,25 +300,53 @@ impl Lowering<'_> {
                 first_error = Some(error.at(self.tree.span(expression)));
             }
         }
+        let chain = chain?;
+        match first_error {
+            Some(error) => self.fail(error),
+            None => Some(self.finish_chain(chain)),
+        }
+    }
+
+    fn finish_chain(&mut self, chain: PartialChain) -> Numeric {
         let PartialChain {
             first,
             rest,
             kind,
             degree,
             ..
-        } = chain?;
-        if let Some(error) = first_error {
-            return self.fail(error);
-        }
+        } = chain;
         if rest.is_empty() {
-            return Some(first);
+            return first;
         }
         let node = TermNode::Chain(self.add_numeric(first), rest.into());
         let term = self.spec.expressions.add_term(node);
-        Some(Numeric {
+        Numeric {
             amount: Amount::Varying { term, degree },
             kind,
-        })
+        }
+    }
+
+    /// In FRETish `1 / 2` looks like a half, and FRET's back ends differ on it.
+    fn warn_of_lost_remainder(
+        &mut self,
+        chain: &PartialChain,
+        operator: Operator,
+        divisor: &Numeric,
+        place: Expression,
+    ) {
+        if self.current.is_fretish
+            && (operator, chain.kind.max(divisor.kind)) == (Operator::Divide, NumberKind::Integer)
+            && chain.rest.is_empty()
+            && let (Some(left), Some(right)) = (chain.first.value(), divisor.value())
+            && !(left / right).is_integer()
+        {
+            let message = format!(
+                "`{left} / {right}` divides two integers, and is {}; write `{left}.0` for a fraction",
+                left.quotient(right)
+            );
+            self.warnings
+                .push(Diagnostic::warning(Code::FretReading, message).at(self.tree.span(place)));
+        }
     }
 
     /// At a division of integers, names the constants in the current item that may be meant as
@@ -252,11 +373,21 @@ impl Lowering<'_> {
         operator: Operator,
         operand: Numeric,
     ) -> Result<(), Diagnostic> {
+        if chain.first.is_piecewise() || operand.is_piecewise() {
+            let empty = PartialChain::new(Numeric::constant(Number::ZERO, chain.kind));
+            let left = self.finish_chain(std::mem::replace(chain, empty));
+            *chain = PartialChain::new(self.apply_operator(left, operator, operand)?);
+            return Ok(());
+        }
         chain.kind = chain.kind.max(operand.kind);
         let operator = match (operator, chain.kind) {
             (Operator::Divide, NumberKind::Integer) => {
                 self.warn_of_untyped_constants();
                 Operator::Quotient
+            }
+            (Operator::Quotient, NumberKind::Real) => {
+                let message = "`div` needs integers on both sides";
+                return Err(Diagnostic::error(Code::TypeMismatch, message));
             }
             (Operator::Remainder, NumberKind::Real) => {
                 return Err(Diagnostic::error(

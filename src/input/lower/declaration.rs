@@ -42,6 +42,10 @@ impl Lowering<'_> {
                 }
             }
         }
+        if let Some(warning) = self.declare_inferred(items) {
+            self.warnings.push(warning);
+        }
+        self.declare_definitions(items, &mut rejections);
         rejections
     }
 
@@ -54,13 +58,13 @@ impl Lowering<'_> {
             },
             Item::Signals(_) => Some(Round::Signals),
             Item::Unusable(..) => Some(Round::Unusable),
-            Item::Requirement(_) => None,
+            Item::Untyped(..) | Item::Definition(_) | Item::Requirement(_) => None,
         }
     }
 
     fn declare_item(&mut self, item: &Item, rejections: &mut Vec<Rejection>) {
         match item {
-            Item::Requirement(_) => {}
+            Item::Untyped(..) | Item::Definition(_) | Item::Requirement(_) => {}
             Item::Unusable(names, gap) => {
                 for &name in names {
                     self.declare_unusable(name, *gap);
@@ -108,6 +112,10 @@ impl Lowering<'_> {
                 format!("the constant `{text}` has no value"),
                 "give it a number, or declare it as a signal",
             ),
+            Gap::Assignment => (
+                format!("the internal variable `{text}` has no assignment"),
+                "give it one in Lustre, or make it an input or an output",
+            ),
             Gap::Duration => (
                 format!("`{text}` is an `event`, which takes no time"),
                 "declare it as `bool`: every signal holds for a tick at least",
@@ -130,7 +138,7 @@ impl Lowering<'_> {
     }
 
     /// Rejects the declaration of one name if it had errors.
-    fn finish_declaration(&mut self, rejections: &mut Vec<Rejection>) {
+    pub(super) fn finish_declaration(&mut self, rejections: &mut Vec<Rejection>) {
         let found = std::mem::take(&mut self.current);
         let Some(span) = found.errors.first().and_then(Diagnostic::span) else {
             return;
@@ -143,7 +151,7 @@ impl Lowering<'_> {
 
     /// Gives a name its meaning. Saying the same twice is harmless, but after a contradiction the
     /// name means nothing.
-    fn bind_name(&mut self, name: Name, symbol: Symbol, direction: Option<Direction>) {
+    pub(super) fn bind_name(&mut self, name: Name, symbol: Symbol, direction: Option<Direction>) {
         let text = self.read_name(name);
         let kind = MentionKind::Declaration(direction);
         let Some((id, _)) = self.look_up(&text) else {
@@ -232,7 +240,12 @@ impl Lowering<'_> {
     }
 
     /// Adds a signal, or the direction to one that was declared with the same sort.
-    fn add_signal(&mut self, name: Name, sort: &Sort, direction: Option<Direction>) -> Symbol {
+    pub(super) fn add_signal(
+        &mut self,
+        name: Name,
+        sort: &Sort,
+        direction: Option<Direction>,
+    ) -> Symbol {
         let name = self.read_name(name);
         let id = match self.look_up(&name) {
             None => {
@@ -254,7 +267,7 @@ impl Lowering<'_> {
         Symbol::Signal(id)
     }
 
-    fn lower_sort(&mut self, sort: &SortSyntax) -> Option<Sort> {
+    pub(super) fn lower_sort(&mut self, sort: &SortSyntax) -> Option<Sort> {
         match sort {
             SortSyntax::Bool => Some(Sort::Bool),
             SortSyntax::Number(NumberKind::Integer, None) => Some(Sort::Int),

@@ -2,11 +2,51 @@
 
 use super::Lowering;
 use super::arithmetic::Amount;
-use crate::input::syntax::{Duration, Expression, Maximum, Unit, WindowSyntax};
+use crate::input::syntax::{Duration, Expression, Item, Maximum, Unit, WindowSyntax};
 use crate::input::{Code, Diagnostic, limits};
 use crate::spec::{BoundKind, Number, Symbol, Ticks, TimeUnit, Window, WrittenBound};
 
+/// What a time unit is, where some duration has a unit of real time.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TimeScale {
+    /// A microsecond, as in Hanfor.
+    Microseconds,
+    /// The least unit that FRETish uses, in microseconds. A bare number could then mean anything.
+    Fret(u64),
+    /// A tick of so many microseconds, which the user has given.
+    Given(u64),
+}
+
 impl Lowering<'_> {
+    pub(super) fn choose_time_scale(
+        &mut self,
+        items: &[Item],
+        tick: Option<std::time::Duration>,
+    ) -> Result<(), Diagnostic> {
+        let durations = items
+            .iter()
+            .filter_map(|item| item.as_fretish()?.timing.duration());
+        let lengths = durations.filter_map(|duration| match duration.unit {
+            Unit::TimeUnits => None,
+            Unit::Microseconds(length) => Some(length),
+        });
+        self.time_scale = match (tick, lengths.min()) {
+            (Some(tick), _) => {
+                let whole = u64::try_from(tick.as_micros()).ok();
+                let whole = whole.filter(|it| {
+                    (1..=limits::TICKS).contains(it) && tick.subsec_nanos() % 1000 == 0
+                });
+                let message = "a tick must last from 1 to 10^12 whole microseconds";
+                let length = whole.ok_or_else(|| Diagnostic::error(Code::BadBound, message))?;
+                self.spec.time_unit = TimeUnit::Microseconds(length);
+                TimeScale::Given(length)
+            }
+            (None, Some(length)) => TimeScale::Fret(length.into()),
+            (None, None) => TimeScale::Microseconds,
+        };
+        Ok(())
+    }
+
     /// A window whose minimum and maximum are bounds of these kinds. Left out, it is `[0, 0]`.
     pub(super) fn lower_window(
         &mut self,
@@ -59,6 +99,15 @@ impl Lowering<'_> {
             Some(assumed) => assumed,
             None => self.evaluate_duration(duration)?,
         };
+        if matches!(self.time_scale, TimeScale::Fret(_))
+            && unit == Unit::TimeUnits
+            && kind != BoundKind::Window
+            && !units.is_zero()
+        {
+            let message = "this duration is in ticks, but others are in units of real time";
+            let help = "say how long a tick is, as in `--tick 10ms`";
+            return self.fail(self.error_in(amount, Code::BadBound, message).advise(help));
+        }
         let ticks = self.count_ticks(amount, &units)?;
         self.current.bounds.push(WrittenBound {
             kind,
@@ -114,8 +163,12 @@ impl Lowering<'_> {
         let Unit::Microseconds(length) = unit else {
             return Some(value);
         };
-        self.spec.time_unit = TimeUnit::Microsecond;
-        Some(&value * &i64::from(length).into())
+        let scale = match self.time_scale {
+            TimeScale::Microseconds => 1,
+            TimeScale::Fret(scale) | TimeScale::Given(scale) => scale,
+        };
+        self.spec.time_unit = TimeUnit::Microseconds(scale);
+        Some(&(&value * &i64::from(length).into()) / &(scale as i64).into())
     }
 
     /// The whole ticks in some time units. A fraction makes a note that it needs finer ticks.
@@ -126,6 +179,10 @@ impl Lowering<'_> {
         }
         let span = self.tree.span(amount);
         if !units.is_integer() {
+            if matches!(self.time_scale, TimeScale::Given(_)) {
+                let message = format!("this lasts {} ticks, which is not whole", units.readable());
+                return self.fail_in(amount, Code::BadBound, message);
+            }
             let finest = num_integer::lcm(units.denominator(), self.finest.into());
             match Ticks::try_from(finest) {
                 Ok(finest @ ..=limits::TICKS) => self.finest = finest,

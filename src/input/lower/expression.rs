@@ -19,6 +19,7 @@ use crate::text::{QUOTED_LENGTH, listed_names, nearest, shortened, show_name};
 const VALUES_LISTED: usize = 20;
 
 /// A lowered expression of any type.
+#[derive(Clone)]
 pub enum Typed {
     Formula(Formula),
     Number(Numeric),
@@ -85,9 +86,33 @@ impl Lowering<'_> {
                 let chain = self.lower_chain(tree.operands(list), tree.operators(list), lag);
                 return chain.map(Typed::Number);
             }
-            Form::Call(function @ (Function::Abs | Function::Min | Function::Max), arguments) => {
+            Form::Call(
+                function @ (Function::Abs
+                | Function::Min
+                | Function::Max
+                | Function::Power
+                | Function::ToReal),
+                arguments,
+            ) => {
                 let call = self.lower_call(expression, function, tree.operands(arguments), lag);
                 return call.map(Typed::Number);
+            }
+            Form::Call(
+                function @ (Function::Choice | Function::Pre | Function::FollowedBy),
+                arguments,
+            ) => {
+                return self.lower_stream(expression, function, tree.operands(arguments), lag);
+            }
+            Form::Call(
+                function @ (Function::Elapsed
+                | Function::Persisted
+                | Function::Occurred
+                | Function::PreviousOccurrence),
+                arguments,
+            ) => {
+                let call =
+                    self.lower_past_time(expression, function, tree.operands(arguments), lag);
+                return call.map(Typed::Formula);
             }
             Form::Truth(truth) => FormulaNode::Constant(truth),
             Form::Not(inner) => FormulaNode::Not(self.lower_formula(inner, lag)?),
@@ -140,7 +165,19 @@ impl Lowering<'_> {
             return self.fail_in(call, Code::TypeMismatch, message);
         }
         match *arguments {
-            [inner] => self.lower_typed(inner, lag + 1),
+            [inner] => {
+                let earlier = self.lower_typed(inner, lag + 1)?;
+                let is_timeless = match &earlier {
+                    Typed::Formula(formula) => !self.spec.expressions.is_temporal(*formula),
+                    Typed::Number(number) => !number.has_temporal_case(&self.spec.expressions),
+                    Typed::Enum(..) => true,
+                };
+                if is_timeless {
+                    return Some(earlier);
+                }
+                let message = "`prev` cannot hold a past-time function; use `preBool` or `preReal`";
+                self.fail_in(call, Code::TypeMismatch, message)
+            }
             _ => self.fail_in(call, Code::Syntax, "`prev` takes one argument"),
         }
     }
@@ -165,6 +202,10 @@ impl Lowering<'_> {
                     self.error_in(expression, Code::BadDeclaration, lack)
                         .advise(help),
                 )
+            }
+            Symbol::Defined => self.inline_definition(expression, id, lag),
+            Symbol::Signal(_) if lag > limits::LAG && self.current.is_fretish => {
+                self.fail(limits::too_far_back().at(self.tree.span(expression)))
             }
             Symbol::Signal(signal) => Some(self.lower_variable(Variable { signal, lag })),
             Symbol::Constant(constant) => {
@@ -243,7 +284,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn lower_variable(&mut self, variable: Variable) -> Typed {
+    pub(super) fn lower_variable(&mut self, variable: Variable) -> Typed {
         let expressions = &mut self.spec.expressions;
         let sort = &self.spec.signals[variable.signal].sort;
         if *sort == Sort::Bool {
@@ -356,6 +397,13 @@ impl Lowering<'_> {
             }
         }
         match (lowered_left?, lowered_right?) {
+            (Typed::Number(first), Typed::Number(second))
+                if first.is_piecewise() || second.is_piecewise() =>
+            {
+                let compared = self.compare_cases(first, relation, second);
+                let formula = self.accept(left, compared)?;
+                Some(self.spec.expressions.formula(formula).clone())
+            }
             (Typed::Number(left), Typed::Number(right)) => Some(FormulaNode::Compare(
                 self.add_numeric(left),
                 relation,

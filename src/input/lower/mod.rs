@@ -4,9 +4,14 @@ mod arithmetic;
 mod automaton;
 mod ctl;
 mod declaration;
+mod definition;
 mod duration;
 mod expression;
+mod fretish;
 mod hanfor;
+mod inference;
+mod past_time;
+mod piecewise;
 mod requirement;
 
 use std::borrow::Cow;
@@ -18,11 +23,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 pub use ctl::CtlReader;
 
 use super::syntax::{Expression, Gap, Item, Name, Tree};
-use super::{Code, Diagnostic, Warnings, limits};
+use super::{Code, Diagnostic, LoadOptions, Warnings, limits};
 use crate::spec::{
     ClockId, Constant, MachinePart, Mention, MentionKind, NameId, Number, RequirementId, SourceId,
     Sources, Span, Spec, Symbol, Ticks, WrittenBound,
 };
+use definition::Definitions;
+use duration::TimeScale;
 
 /// How many names are compared with misspelt ones in all. It takes about a second.
 const SPELLINGS_COMPARED: usize = 2_000_000;
@@ -55,18 +62,20 @@ pub struct Lowered {
     pub warnings: Warnings,
 }
 
-/// Fails only if a limit on the whole is passed. `assumed_duration` is in time units.
+/// Fails only if a limit on the whole is passed, or a recursive definition has an error.
 pub fn lower_items(
     sources: Sources,
     tree: &Tree,
     items: &[Item],
-    assumed_duration: Option<u64>,
+    options: &LoadOptions,
     untyped_numbers: FxHashSet<SourceId>,
 ) -> Result<Lowered, Diagnostic> {
     let spec = Spec::empty(Sources::default());
     let mut lowering = Lowering::new(&sources, tree, spec, Symbols::default());
-    lowering.assumed_duration =
-        assumed_duration.map(|units| num_bigint::BigInt::from(units).into());
+    lowering.assumed_duration = options
+        .assume_duration
+        .map(|units| num_bigint::BigInt::from(units).into());
+    lowering.choose_time_scale(items, options.tick)?;
     lowering.untyped_numbers = untyped_numbers;
     let mut rejections = lowering.declare_names(items);
     rejections.extend(lowering.lower_requirements(items));
@@ -106,7 +115,9 @@ struct Lowering<'a> {
     machine_parts: Vec<(RequirementId, MachinePart)>,
     /// The sources that declare a constant which may have been meant as a real.
     untyped_numbers: FxHashSet<SourceId>,
+    definitions: Definitions,
     assumed_duration: Option<Number>,
+    time_scale: TimeScale,
     /// The least number of ticks per unit that makes all durations so far whole.
     finest: Ticks,
     /// What has been counted towards [`limits::PARTS`].
@@ -131,6 +142,14 @@ struct Current<'a> {
     machine_part: Option<MachinePart>,
     /// In the guards of an automaton, its clocks.
     clocks: Option<FxHashMap<Cow<'a, str>, ClockId>>,
+    /// It is FRETish, or reads an internal variable that has a definition.
+    is_fretish: bool,
+    /// The expression at hand is that of a scope.
+    is_scope: bool,
+    /// The expression at hand is Lustre.
+    is_definition: bool,
+    /// The expression at hand is read only after so many ticks.
+    elapsed: Ticks,
 }
 
 impl Current<'_> {
@@ -158,7 +177,9 @@ impl<'a> Lowering<'a> {
             unusable: IndexMap::default(),
             machine_parts: Vec::new(),
             untyped_numbers: FxHashSet::default(),
+            definitions: Definitions::default(),
             assumed_duration: None,
+            time_scale: TimeScale::Microseconds,
             finest: 1,
             parts: 0,
             exceeded: None,
@@ -222,6 +243,18 @@ impl<'a> Lowering<'a> {
         message: impl Into<String>,
     ) -> Option<Lowered> {
         self.fail(self.error_in(expression, code, message))
+    }
+
+    /// The result of an operation, or else its error, recorded at the expression.
+    fn accept<Lowered>(
+        &mut self,
+        expression: Expression,
+        result: Result<Lowered, Diagnostic>,
+    ) -> Option<Lowered> {
+        match result {
+            Ok(lowered) => Some(lowered),
+            Err(error) => self.fail(error.at(self.tree.span(expression))),
+        }
     }
 
     /// Records that a limit on the whole is passed, which ends the lowering.

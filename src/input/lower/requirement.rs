@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::fretish::names_assumption;
 use super::{ERRORS_KEPT, Lowering, Rejection};
 use crate::input::syntax::{
     BodySyntax, Form, Item, PhaseSyntax, RequirementSyntax, SentenceSyntax, SupSyntax,
@@ -11,7 +12,9 @@ use crate::spec::BoundKind::{
     self, ActionMax, ActionMin, DelayMax, DelayMin, FirstDuration, SecondDuration, TriggerMax,
     TriggerMin,
 };
-use crate::spec::{Body, DurationSlot, MachinePart, Phase, Requirement, Sentence, Slot, Span, Sup};
+use crate::spec::{
+    Body, ContractRole, DurationSlot, MachinePart, Phase, Requirement, Sentence, Slot, Span, Sup,
+};
 
 /// The ids so far, each with the place where it was first used.
 type Ids = FxHashMap<String, Span>;
@@ -54,6 +57,7 @@ impl Lowering<'_> {
                 _ => {}
             }
         }
+        self.add_recursive_definitions();
         for (syntax, scenario) in scenarios {
             let name = syntax
                 .id
@@ -87,7 +91,9 @@ impl Lowering<'_> {
             self.report(error.at(name_span).advise(help));
         }
         let formulas_before = self.spec.expressions.count_formulas();
-        let body = self.lower_body(&name, syntax);
+        let body = self
+            .lower_body(&name, syntax)
+            .and_then(|body| self.check_expansion(body, syntax.span));
         if self.spec.expressions.count_formulas() - formulas_before > limits::CONDITIONS {
             self.exceed::<()>(limits::too_many_conditions().at(name_span));
         }
@@ -97,12 +103,16 @@ impl Lowering<'_> {
         };
         found.bounds.sort_by_key(|bound| bound.span);
         found.bounds.shrink_to_fit();
+        let role = match body {
+            Body::Fretish(_) if names_assumption(&name) => ContractRole::Assumption,
+            _ => syntax.role,
+        };
         let id = self.spec.requirements.push(Requirement {
             name,
             doc: syntax.doc.clone(),
             span: syntax.span,
             body,
-            role: syntax.role,
+            role,
             constants: found.constants.into_values().collect(),
             bounds: found.bounds,
         });
@@ -137,6 +147,9 @@ impl Lowering<'_> {
             BodySyntax::Sup(sup) => Body::Sup(Box::new(self.lower_sup(sup)?)),
             BodySyntax::Automaton(automaton) => {
                 Body::Automaton(Box::new(self.lower_automaton(syntax.span, automaton)?))
+            }
+            BodySyntax::Fretish(sentence) => {
+                Body::Fretish(Box::new(self.lower_fretish(name, syntax.span, sentence)?))
             }
             BodySyntax::Countertraces(written) => {
                 Body::Countertraces(Box::new(self.lower_countertraces(written)?))

@@ -43,6 +43,12 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Reads on in another dialect, from this token.
+    pub fn switch_to(&mut self, dialect: Dialect) {
+        self.dialect = dialect;
+        self.resume_at(self.previous_end);
+    }
+
     pub fn kind(&self) -> Kind {
         self.token.kind
     }
@@ -185,10 +191,10 @@ impl<'a> Cursor<'a> {
                 let found = shortened(self.text(), QUOTED_LENGTH);
                 let error =
                     syntax_error(self.span(), format!("expected {wanted}, found `{found}`"));
-                if is_python {
-                    error
-                } else {
+                if self.dialect == Dialect::Requirements {
                     self.explain_operator(error, wanted)
+                } else {
+                    error
                 }
             }
         }
@@ -199,6 +205,9 @@ impl<'a> Cursor<'a> {
         let spelling = match self.kind() {
             Kind::Word => Spelling::Plain,
             Kind::Backquoted if self.text() != "``" => Spelling::Backquoted,
+            Kind::String if self.dialect == Dialect::Fretish && self.text().chars().count() > 2 => {
+                Spelling::Quoted
+            }
             _ => return None,
         };
         let span = self.span();
@@ -280,8 +289,12 @@ impl<'a> Cursor<'a> {
     /// Goes one level of nesting further in.
     pub fn descend(&mut self) -> Parsed<()> {
         self.depth += 1;
-        if self.depth > limits::NESTING {
-            return Err(limits::too_deep().at(self.span()));
+        let limit = match self.dialect {
+            Dialect::Lustre => limits::DEFINITION_NESTING,
+            _ => limits::NESTING,
+        };
+        if self.depth > limit {
+            return Err(limits::deeper_than(limit).at(self.span()));
         }
         Ok(())
     }

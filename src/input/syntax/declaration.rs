@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::lexer::{Dialect, Kind};
-use super::{Gap, Item, Name, Parsed, Parser, SignalsSyntax, SortSyntax};
+use super::{DefinitionSyntax, Gap, Item, Name, Parsed, Parser, SignalsSyntax, SortSyntax};
 
 use crate::spec::{Direction, NumberKind, SourceId};
 
@@ -69,6 +69,19 @@ impl Parser<'_> {
                 }
             }
             let sort = self.parse_sort()?;
+            if direction == Some(Direction::Internal)
+                && let [name] = **names
+                && self.cursor.eat_sign('=')
+            {
+                let value = self.parse_lustre()?;
+                self.end_item()?;
+                let (sort, value) = (Some(sort), Ok(value));
+                return Ok(Item::Definition(Box::new(DefinitionSyntax {
+                    name,
+                    sort,
+                    value,
+                })));
+            }
             self.end_item()?;
             let names = std::mem::take(names);
             return Ok(Item::Signals(SignalsSyntax {

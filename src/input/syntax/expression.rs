@@ -1,6 +1,6 @@
 //! Expressions, with a function for each level of precedence from the loosest to the tightest.
 
-use super::cursor::syntax_error;
+use super::cursor::{Cursor, syntax_error};
 use super::lexer::Kind;
 use super::tree::List;
 use super::{Expression, Form, Function, Parsed, Parser};
@@ -15,16 +15,16 @@ pub(super) enum Logic {
     Temporal,
 }
 
-fn additive_operator(kind: Kind) -> Option<Operator> {
-    match kind {
+pub(super) fn additive_operator(cursor: &Cursor<'_>) -> Option<Operator> {
+    match cursor.kind() {
         Kind::Sign('+') => Some(Operator::Add),
         Kind::Sign('-') => Some(Operator::Subtract),
         _ => None,
     }
 }
 
-fn multiplicative_operator(kind: Kind) -> Option<Operator> {
-    match kind {
+pub(super) fn multiplicative_operator(cursor: &Cursor<'_>) -> Option<Operator> {
+    match cursor.kind() {
         Kind::Sign('*') => Some(Operator::Multiply),
         Kind::Sign('/') => Some(Operator::Divide),
         Kind::Sign('%') => Some(Operator::Remainder),
@@ -76,7 +76,7 @@ impl Parser<'_> {
     }
 
     /// One operand, or several with a separator between them. However many, they make one node.
-    fn parse_junction(
+    pub(super) fn parse_junction(
         &mut self,
         separator: Kind,
         form: fn(List) -> Form,
@@ -94,12 +94,20 @@ impl Parser<'_> {
     }
 
     pub(super) fn parse_comparison(&mut self, logic: Logic) -> Parsed<Expression> {
-        let left = self.parse_sum(logic)?;
+        self.parse_relation(|parser| parser.parse_sum(logic))
+    }
+
+    /// One operand, or a comparison of two.
+    pub(super) fn parse_relation(
+        &mut self,
+        parse_operand: impl Fn(&mut Self) -> Parsed<Expression>,
+    ) -> Parsed<Expression> {
+        let left = parse_operand(self)?;
         let Kind::Relation(relation) = self.cursor.kind() else {
             return Ok(left);
         };
         self.cursor.advance();
-        let right = self.parse_sum(logic)?;
+        let right = parse_operand(self)?;
         if matches!(self.cursor.kind(), Kind::Relation(_)) {
             let error = syntax_error(self.cursor.span(), "comparisons cannot be chained");
             return Err(error.advise("write `a < b && b < c`, or use parentheses"));
@@ -116,19 +124,19 @@ impl Parser<'_> {
     }
 
     /// One operand, or several with operators of one precedence between them.
-    fn parse_chain(
+    pub(super) fn parse_chain(
         &mut self,
-        operator_of: impl Fn(Kind) -> Option<Operator>,
+        operator_of: impl Fn(&Cursor<'_>) -> Option<Operator>,
         parse_operand: impl Fn(&mut Self) -> Parsed<Expression>,
     ) -> Parsed<Expression> {
         let start = self.cursor.span();
         let first = parse_operand(self)?;
-        if operator_of(self.cursor.kind()).is_none() {
+        if operator_of(&self.cursor).is_none() {
             return Ok(first);
         }
         let mut operands = vec![first];
         let mut operators = Vec::new();
-        while let Some(operator) = operator_of(self.cursor.kind()) {
+        while let Some(operator) = operator_of(&self.cursor) {
             self.cursor.advance();
             operators.push(operator);
             operands.push(parse_operand(self)?);
@@ -234,7 +242,7 @@ impl Parser<'_> {
     }
 
     /// Adds an infix operation whose last operand has just been taken.
-    fn add_operation(
+    pub(super) fn add_operation(
         &mut self,
         operands: &[Expression],
         form: impl FnOnce(List) -> Form,

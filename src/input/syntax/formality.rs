@@ -4,10 +4,29 @@ use super::cursor::Cursor;
 use super::lexer::{Dialect, Kind};
 use super::{Item, Parser, Tree, looks_like_declaration};
 use crate::spec::SourceId;
+use crate::text::is_fretish_keyword;
 
 /// Whether a text starts with a scope.
 pub fn looks_like_sentence(text: &str) -> bool {
     Cursor::new(SourceId::new(0), text, Dialect::Requirements).at_scope()
+}
+
+/// Whether a text has the frame of FRETish. Prose can say that something shall satisfy something
+/// too, but what follows then has words in a row.
+fn looks_like_fretish(text: &str) -> bool {
+    let mut cursor = Cursor::new(SourceId::new(0), text, Dialect::Fretish);
+    for word in ["shall", "satisfy"] {
+        while !cursor.eat_word(word) {
+            if cursor.kind() == Kind::End {
+                return false;
+            }
+            cursor.advance();
+        }
+    }
+    let is_name = |at: &Cursor<'_>| {
+        at.kind() == Kind::Word && (!is_fretish_keyword(at.text()) || at.at_word("the"))
+    };
+    !(is_name(&cursor) && is_name(&cursor.ahead()) && !cursor.ahead().starts_line())
 }
 
 /// Whether a text seems to be meant as formal, be it well formed or not.
@@ -33,6 +52,7 @@ pub fn looks_formal(text: &str) -> bool {
     cursor.eat_label();
     let is_quoted_sentence = cursor.at_scope() && text.contains(['"', '“', '„']);
     if is_quoted_sentence
+        || looks_like_fretish(text)
         || looks_like_declaration(text)
         || MARKS.iter().any(|mark| text.contains(mark))
     {

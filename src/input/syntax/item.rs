@@ -3,8 +3,8 @@
 use super::{Expression, Name, Parsed};
 use crate::input::Diagnostic;
 use crate::spec::{
-    Bound, ContractRole, Direction, DurationSlot, Expectation, NumberKind, Pattern, Scope, Slot,
-    Span,
+    Bound, ContractRole, Direction, DurationSlot, Expectation, ModeScope, NumberKind, Pattern,
+    Scope, Slot, Span, Timing, Trigger,
 };
 
 pub enum Item {
@@ -15,7 +15,18 @@ pub enum Item {
     /// Names whose type or value cannot be used, and why. That is an error only where they are
     /// read.
     Unusable(Box<[Name]>, Gap),
+    /// A signal of a FRET project that has no type yet.
+    Untyped(Name, Option<Direction>),
+    Definition(Box<DefinitionSyntax>),
     Requirement(Box<RequirementSyntax>),
+}
+
+/// An internal variable, and the Lustre that gives it its value.
+pub struct DefinitionSyntax {
+    pub name: Name,
+    /// Without one, it has that of its value.
+    pub sort: Option<SortSyntax>,
+    pub value: Parsed<Expression>,
 }
 
 /// What a declaration that Hanfor exports may lack.
@@ -27,16 +38,29 @@ pub enum Gap {
     Value,
     /// Its type is `event`, which takes no time.
     Duration,
+    /// It is an internal variable of a FRET project that has no assignment.
+    Assignment,
 }
 
 impl Item {
+    /// The sentence, if it is one of FRETish that could be read.
+    pub fn as_fretish(&self) -> Option<&FretishSyntax> {
+        let Item::Requirement(requirement) = self else {
+            return None;
+        };
+        match &requirement.body {
+            Ok(BodySyntax::Fretish(sentence)) => Some(sentence),
+            _ => None,
+        }
+    }
+
     /// What it counts towards the limit on requirements. Unreadable lines count, which bounds the
     /// work spent on a file of nonsense.
     pub fn count_requirements(&self) -> usize {
         match self {
-            Item::Signals(_) | Item::Constant(..) | Item::Unusable(..) => 0,
+            Item::Signals(_) | Item::Constant(..) | Item::Unusable(..) | Item::Untyped(..) => 0,
             Item::BadDeclaration(names, _) => names.len().max(1),
-            Item::Requirement(_) => 1,
+            Item::Definition(_) | Item::Requirement(_) => 1,
         }
     }
 }
@@ -75,6 +99,7 @@ pub enum BodySyntax {
     Sup(SupSyntax),
     Sentence(SentenceSyntax),
     Automaton(AutomatonSyntax),
+    Fretish(Box<FretishSyntax>),
     Countertraces(Vec<Vec<IntervalSyntax>>),
     /// A location in which one of Hanfor's state machines may start.
     InitialLocation(Expression),
@@ -146,8 +171,27 @@ pub struct Duration {
     pub unit: Unit,
 }
 
+pub struct FretishSyntax {
+    pub scope: Option<(ModeScope, Expression)>,
+    pub condition: Option<(Trigger, Expression)>,
+    pub component: Name,
+    pub timing: Timing<Duration, Expression>,
+    pub response: Expression,
+}
+
+impl FretishSyntax {
+    /// Those that are conditions.
+    pub fn expressions(&self) -> impl Iterator<Item = Expression> + use<> {
+        let mode = self.scope.map(|(_, mode)| mode);
+        let condition = self.condition.map(|(_, condition)| condition);
+        [mode, condition, self.timing.stop(), Some(self.response)]
+            .into_iter()
+            .flatten()
+    }
+}
+
 /// The unit of a duration.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unit {
     TimeUnits,
     Microseconds(u32),

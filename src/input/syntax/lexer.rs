@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::input::normalise::{is_dash, is_space};
 use crate::spec::Relation;
-use crate::text::{continues_name, starts_name};
+use crate::text::{continues_fretish_name, continues_name, starts_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -13,7 +13,7 @@ pub enum Kind {
     Number,
     /// One double quote of any style.
     Quote,
-    /// A whole Python string.
+    /// A whole Python string, or a name of FRETish in quotes.
     String,
     Not,
     And,
@@ -37,6 +37,9 @@ pub enum Kind {
 pub enum Dialect {
     Requirements,
     Python,
+    Fretish,
+    /// Of the definitions of internal variables.
+    Lustre,
 }
 
 #[derive(Clone, Debug)]
@@ -93,19 +96,21 @@ pub fn token_at(text: &str, mut offset: usize, dialect: Dialect) -> Token {
     loop {
         let rest = &text[offset..];
         let skipped = match (rest.as_bytes(), dialect) {
-            ([b'/', b'/', ..], Dialect::Requirements) | ([b'#', ..], Dialect::Python) => {
-                measure_run(rest, |next| next != '\n')
-            }
-            ([b'/', b'*', ..], Dialect::Requirements) => match rest[2..].find("*/") {
-                Some(length) => length + "/**/".len(),
-                None => {
-                    return Token {
-                        kind: Kind::Unclosed,
-                        range: offset..text.len(),
-                        starts_line,
-                    };
+            ([b'/', b'/', ..], Dialect::Requirements | Dialect::Fretish | Dialect::Lustre)
+            | ([b'-', b'-', ..], Dialect::Lustre)
+            | ([b'#', ..], Dialect::Python) => measure_run(rest, |next| next != '\n'),
+            ([b'/', b'*', ..], Dialect::Requirements | Dialect::Fretish | Dialect::Lustre) => {
+                match rest[2..].find("*/") {
+                    Some(length) => length + "/**/".len(),
+                    None => {
+                        return Token {
+                            kind: Kind::Unclosed,
+                            range: offset..text.len(),
+                            starts_line,
+                        };
+                    }
                 }
-            },
+            }
             // A backslash joins two lines into one.
             ([b'\\', b'\n', ..], Dialect::Python) => {
                 offset += 2;
@@ -137,11 +142,16 @@ fn scan_token(text: &str, dialect: Dialect) -> (Kind, usize) {
     let Some(first) = text.chars().next() else {
         return (Kind::End, 0);
     };
+    if matches!(dialect, Dialect::Fretish | Dialect::Lustre)
+        && let Some(token) = scan_fretish_token(text, first)
+    {
+        return token;
+    }
     let is_python = dialect == Dialect::Python;
     match first {
         _ if is_python && APOSTROPHES.contains(&first) => scan_string(text, &APOSTROPHES),
         _ if is_python && QUOTES.contains(&first) => scan_string(text, &QUOTES),
-        _ if starts_name(first) => (Kind::Word, measure_name(text)),
+        _ if starts_name(first) => (Kind::Word, measure_name(text, continues_name)),
         '0'..='9' => (Kind::Number, measure_number(text)),
         '`' => scan_backquoted(text),
         // These are common, and start none of the longer signs.
@@ -149,6 +159,28 @@ fn scan_token(text: &str, dialect: Dialect) -> (Kind, usize) {
         _ if QUOTES.contains(&first) => (Kind::Quote, first.len_utf8()),
         _ => scan_sign(text, first),
     }
+}
+
+/// The same, for the tokens that FRETish and Lustre have in place of the native ones.
+fn scan_fretish_token(text: &str, first: char) -> Option<(Kind, usize)> {
+    Some(match first {
+        '=' if !text[1..].starts_with(['=', '>']) => (Kind::Relation(Relation::Equal), 1),
+        '<' if text.starts_with("<>") => (Kind::Relation(Relation::Unequal), 2),
+        '~' => (Kind::Not, 1),
+        _ if first.is_alphabetic() || first == '_' => {
+            (Kind::Word, measure_name(text, continues_fretish_name))
+        }
+        _ if starts_name(first) => (Kind::Sign(first), first.len_utf8()),
+        _ if QUOTES.contains(&first) => {
+            let inside = &text[first.len_utf8()..];
+            let length = measure_run(inside, |it| it != '\n' && !QUOTES.contains(&it));
+            match inside[length..].strip_prefix(QUOTES) {
+                Some(rest) => (Kind::String, text.len() - rest.len()),
+                None => (Kind::Unclosed, first.len_utf8() + length),
+            }
+        }
+        _ => return None,
+    })
 }
 
 /// One of the [`SIGNS`], or else the `first` character by itself.
@@ -173,7 +205,7 @@ fn strip_sign<'a>(mut text: &'a str, sign: &str) -> Option<&'a str> {
 }
 
 /// A dot belongs to a name only within it, since it may also end a sentence.
-fn measure_name(text: &str) -> usize {
+fn measure_name(text: &str, continues_name: fn(char) -> bool) -> usize {
     let mut length = measure_run(text, continues_name);
     while let Some(rest) = text[length..].strip_prefix('.')
         && rest.starts_with(continues_name)

@@ -1,4 +1,4 @@
-//! Text to syntax trees. `.rt` files, `.req` files and table cells share one grammar.
+//! Text to syntax trees. `.rt`, `.req` and `.fret` files and table cells share one grammar.
 
 mod automaton;
 mod countertrace;
@@ -6,6 +6,7 @@ mod cursor;
 mod declaration;
 mod expression;
 mod formality;
+mod fretish;
 mod hint;
 mod item;
 mod lexer;
@@ -20,6 +21,7 @@ mod tree;
 
 pub use declaration::looks_like_declaration;
 pub use formality::{is_well_formed, looks_formal, looks_like_sentence};
+pub use fretish::{Vocabulary, find_component, is_prose};
 pub use item::*;
 pub use parser::Parser;
 pub use reqkit::{Defaults, parse_reqkit};

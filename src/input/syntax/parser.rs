@@ -3,7 +3,7 @@
 use super::cursor::Cursor;
 use super::lexer::{Dialect, Kind};
 use super::tree::TreeMark;
-use super::{Expression, Form, Item, Parsed, Tree};
+use super::{Expression, Form, Item, Parsed, Tree, Vocabulary};
 use crate::input::Diagnostic;
 use crate::spec::{SourceId, Span};
 
@@ -11,9 +11,13 @@ use crate::spec::{SourceId, Span};
 pub struct Parser<'a> {
     pub(super) cursor: Cursor<'a>,
     pub(super) tree: &'a mut Tree,
+    pub(super) vocabulary: Vocabulary<'a>,
+    /// The language whose error an unreadable requirement gets, unless its words point to FRETish.
+    pub(super) expected: Dialect,
 }
 
 /// The state of a parser at the start of an item.
+#[derive(Clone)]
 pub(super) struct Checkpoint<'a> {
     cursor: Cursor<'a>,
     tree: TreeMark,
@@ -24,6 +28,16 @@ impl<'a> Parser<'a> {
         Parser {
             cursor: Cursor::new(source, text, Dialect::Requirements),
             tree,
+            vocabulary: Vocabulary::Native,
+            expected: Dialect::Requirements,
+        }
+    }
+
+    /// The same parser, for a `.fret` file.
+    pub fn expecting_fretish(self) -> Self {
+        Parser {
+            expected: Dialect::Fretish,
+            ..self
         }
     }
 
@@ -57,11 +71,16 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Goes back, and forgets all that was read since.
+    pub(super) fn restore(&mut self, start: Checkpoint<'a>) {
+        self.tree.rewind(start.tree);
+        self.cursor = start.cursor;
+    }
+
     /// Skips a broken item and nothing else: from its `start` up to the next line that starts an
     /// item, or that has a word at its margin past the `error`, outside all braces and quotes.
     pub(super) fn skip_broken_item(&mut self, start: Checkpoint<'a>, error: &Diagnostic) {
-        self.tree.rewind(start.tree);
-        self.cursor = start.cursor;
+        self.restore(start);
         let cursor = &mut self.cursor;
         let mut open_braces = 0;
         let mut is_quoted = false;

@@ -3,13 +3,13 @@
 use itertools::Itertools;
 
 use super::cursor::{Cursor, syntax_error};
-use super::lexer::Kind;
+use super::lexer::{Dialect, Kind};
 use super::{
     BodySyntax, Form, Maximum, Parsed, Parser, PhaseSyntax, RequirementSyntax, SupSyntax,
     WindowSyntax,
 };
 
-use crate::spec::ContractRole;
+use crate::spec::{ContractRole, Span};
 
 /// The text of the `///` lines among some comments.
 fn extract_doc(comments: &str) -> String {
@@ -51,13 +51,17 @@ impl Parser<'_> {
         }
         let id = self.cursor.eat_label();
         let body_start = self.cursor.span();
-        let mut body = self.parse_body();
-        let mut span = self.cursor.since(body_start);
-        if body.is_ok()
-            && let Err(error) = self.end_item()
-        {
-            body = Err(error);
+        let before_body = self.checkpoint();
+        let mut parsed = self.parse_to_the_end(Self::parse_body);
+        // FRETish comes second, so that its words stay names in every text that is valid without it.
+        if parsed.is_err() {
+            self.restore(before_body);
+            if self.expected == Dialect::Fretish || self.cursor.at_fretish() {
+                parsed = self.parse_to_the_end(Self::parse_fretish);
+            }
         }
+        let mut span = parsed.as_ref().map_or(body_start, |(_, span)| *span);
+        let body = parsed.map(|(body, _)| body);
         if let Err(error) = &body {
             self.skip_broken_item(checkpoint, error);
             span = self
@@ -71,6 +75,18 @@ impl Parser<'_> {
             span,
             body,
         }
+    }
+
+    /// A body with its span, and then the end of its item.
+    fn parse_to_the_end(
+        &mut self,
+        parse: fn(&mut Self) -> Parsed<BodySyntax>,
+    ) -> Parsed<(BodySyntax, Span)> {
+        let start = self.cursor.span();
+        let body = parse(self)?;
+        let span = self.cursor.since(start);
+        self.end_item()?;
+        Ok((body, span))
     }
 
     fn parse_body(&mut self) -> Parsed<BodySyntax> {

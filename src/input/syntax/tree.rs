@@ -41,7 +41,7 @@ pub enum Spelling {
     Backquoted,
     /// The id of a requirement, in which any dash is a hyphen.
     Id,
-    /// A Python string.
+    /// A Python string, or a name of FRETish in double quotes.
     Quoted,
 }
 
@@ -101,6 +101,20 @@ pub enum Function {
     Error,
     Success,
     At,
+    /// `a ^ b`. From here on they are of FRETish and Lustre.
+    Power,
+    /// An integer as a real.
+    ToReal,
+    /// `if a then b else c`.
+    Choice,
+    /// Lustre's `pre a`, which is unspecified on tick 0.
+    Pre,
+    /// Lustre's `a -> b`: `a` on tick 0, and `b` from then on.
+    FollowedBy,
+    Elapsed,
+    Persisted,
+    Occurred,
+    PreviousOccurrence,
 }
 
 /// An operator of CTL with its operands.
@@ -292,6 +306,35 @@ impl Tree {
 
     pub fn operands(&self, list: List) -> &[Expression] {
         &self.operands[self.list_range(list)]
+    }
+
+    /// The operands of any expression but one of CTL.
+    pub fn children(&self, expression: Expression) -> impl Iterator<Item = Expression> + '_ {
+        let (one, many) = match self.form(expression) {
+            Form::Truth(_) | Form::Number(_) | Form::Name(_) | Form::Temporal(_) => (None, None),
+            Form::Not(inner) | Form::Negate(inner) | Form::Shared(inner) => (Some(inner), None),
+            Form::And(list)
+            | Form::Or(list)
+            | Form::Implies(list)
+            | Form::Iff(list)
+            | Form::Compare(_, list)
+            | Form::Chain(list)
+            | Form::Call(_, list)
+            | Form::Tuple(list) => (None, Some(self.operands(list))),
+        };
+        one.into_iter().chain(many.into_iter().flatten().copied())
+    }
+
+    /// The names in an expression, from the left and with repeats.
+    pub fn names(&self, expression: Expression) -> Vec<Name> {
+        let mut names = Vec::new();
+        let mut pending = vec![expression];
+        while let Some(expression) = pending.pop() {
+            names.extend(self.name(expression));
+            pending.extend(self.children(expression));
+        }
+        names.reverse();
+        names
     }
 
     /// The operands of a binary operator.

@@ -145,6 +145,7 @@ fn note_reactions<'a>(spec: &Spec, role: &'a Role, moments: &mut Moments<'a>) {
         Body::Automaton(automaton) => return note_moves(spec, role, automaton, moments),
         Body::Sup(sup) => vec![sup.trigger.start],
         Body::Sentence(sentence) => sentence.triggers().collect(),
+        Body::Fretish(sentence) => sentence.triggers().collect(),
         Body::Countertraces(written) => {
             written.formulas[..written.formulas.len().saturating_sub(1)].to_vec()
         }

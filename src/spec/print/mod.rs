@@ -2,6 +2,8 @@
 //!
 //! Certificates hash this text, so a change to it makes every saved certificate invalid.
 
+mod fretish;
+
 use std::fmt::Write;
 
 use index_vec::IndexSlice;
@@ -12,7 +14,7 @@ use super::{
     FormulaNode, Interval, Number, NumberKind, Operator, Phase, Relation, Scenario, Sentence, Slot,
     Sort, Spec, Step, Term, TermNode, Ticks, Value, Variable, Window,
 };
-use crate::text::{printable, quoted_name, show_name};
+use crate::text::{printable, quoted_name, show_fretish_name, show_name};
 
 /// How tightly a printed expression holds together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,7 +44,24 @@ impl Printed {
     }
 }
 
-type ClockNames = IndexSlice<ClockId, [String]>;
+/// Where an expression stands.
+#[derive(Clone, Copy)]
+enum Notation<'a> {
+    Native,
+    /// In a guard of an automaton with these clocks.
+    Guard(&'a IndexSlice<ClockId, [String]>),
+    /// FRETish takes the native operators too, but has other names.
+    Fretish,
+}
+
+impl Notation<'_> {
+    fn spell(self, name: &str) -> String {
+        match self {
+            Notation::Fretish => show_fretish_name(name),
+            _ => show_name(name),
+        }
+    }
+}
 
 /// The text, in parentheses unless it binds more tightly than its surroundings.
 fn parenthesise(surroundings: Binding, Printed { text, binding }: Printed) -> String {
@@ -152,12 +171,13 @@ impl Spec {
             Body::Sentence(sentence) => self.show_sentence(sentence),
             Body::Countertraces(written) => self.show_countertraces(written),
             Body::Automaton(automaton) => self.show_automaton(automaton),
+            Body::Fretish(sentence) => self.show_fretish(sentence),
         }
     }
 
     /// A formula that reads no clock.
     pub fn show(&self, formula: Formula) -> String {
-        self.print_formula(formula, ClockNames::new(&[])).text
+        self.print_formula(formula, Notation::Native).text
     }
 
     /// A formula or its negation, with no more `!` than it needs and fit to be joined by `&&`.
@@ -165,11 +185,11 @@ impl Spec {
         let printed = match (self.expressions.formula(formula), truth) {
             (FormulaNode::Not(inner), _) => return self.show_literal(*inner, !truth),
             (FormulaNode::Compare(left, relation, right), false) => {
-                self.print_comparison(*left, relation.negated(), *right)
+                self.print_comparison(*left, relation.negated(), *right, Notation::Native)
             }
             (FormulaNode::Constant(constant), _) => Printed::atom((*constant == truth).to_string()),
-            (_, true) => self.print_formula(formula, ClockNames::new(&[])),
-            (_, false) => self.print_negation(formula, ClockNames::new(&[])),
+            (_, true) => self.print_formula(formula, Notation::Native),
+            (_, false) => self.print_negation(formula, Notation::Native),
         };
         parenthesise(Binding::Or, printed)
     }
@@ -193,40 +213,54 @@ impl Spec {
 
     /// The guard of an edge.
     pub fn show_guard(&self, automaton: &Automaton, guard: Formula) -> String {
-        self.print_formula(guard, &automaton.clocks).text
+        self.print_formula(guard, Notation::Guard(&automaton.clocks))
+            .text
     }
 
-    fn print_negation(&self, formula: Formula, clocks: &ClockNames) -> Printed {
-        let operand = parenthesise(Binding::Product, self.print_formula(formula, clocks));
+    fn print_negation(&self, formula: Formula, notation: Notation<'_>) -> Printed {
+        let operand = parenthesise(Binding::Product, self.print_formula(formula, notation));
         Printed::atom(format!("!{operand}"))
     }
 
-    fn print_comparison(&self, left: Term, relation: Relation, right: Term) -> Printed {
-        let left = self.print_term(left).text;
-        let right = self.print_term(right).text;
+    fn print_comparison(
+        &self,
+        left: Term,
+        relation: Relation,
+        right: Term,
+        notation: Notation<'_>,
+    ) -> Printed {
+        let left = self.print_term(left, notation).text;
+        let right = self.print_term(right, notation).text;
         Printed::new(
             format!("{left} {} {right}", relation.sign()),
             Binding::Comparison,
         )
     }
 
-    fn print_formula(&self, formula: Formula, clocks: &ClockNames) -> Printed {
+    fn print_formula(&self, formula: Formula, notation: Notation<'_>) -> Printed {
         let joined = |parts: &[Formula], sign: &str, binding: Binding| {
-            let operand = |part: &Formula| parenthesise(binding, self.print_formula(*part, clocks));
+            let operand =
+                |part: &Formula| parenthesise(binding, self.print_formula(*part, notation));
             Printed::new(parts.iter().map(operand).join(sign), binding)
         };
         match self.expressions.formula(formula) {
             FormulaNode::Constant(truth) => Printed::atom(truth.to_string()),
-            FormulaNode::Variable(variable) => Printed::atom(self.show_variable(*variable)),
-            FormulaNode::Not(inner) => self.print_negation(*inner, clocks),
+            FormulaNode::Variable(variable) => {
+                Printed::atom(self.print_variable(*variable, notation))
+            }
+            FormulaNode::Not(inner) => self.print_negation(*inner, notation),
             FormulaNode::And(parts) => joined(parts, " && ", Binding::And),
             FormulaNode::Or(parts) => joined(parts, " || ", Binding::Or),
             FormulaNode::Implies(left, right) => joined(&[*left, *right], " ==> ", Binding::Arrow),
             FormulaNode::Iff(left, right) => joined(&[*left, *right], " <==> ", Binding::Arrow),
             FormulaNode::Compare(left, relation, right) => {
-                self.print_comparison(*left, *relation, *right)
+                self.print_comparison(*left, *relation, *right, notation)
             }
+            FormulaNode::PastTime(operator) => Printed::atom(self.show_past_time(*operator)),
             FormulaNode::Clock(clock, relation, limit) => {
+                let Notation::Guard(clocks) = notation else {
+                    unreachable!("only a guard reads a clock");
+                };
                 let clock = show_name(&clocks[*clock]);
                 let limit = self.show_duration(*limit);
                 Printed::new(
@@ -237,46 +271,51 @@ impl Spec {
         }
     }
 
-    fn print_term(&self, term: Term) -> Printed {
+    fn print_term(&self, term: Term, notation: Notation<'_>) -> Printed {
         let text = match self.expressions.term(term) {
             TermNode::Constant(number, NumberKind::Integer) => number.to_string(),
             TermNode::Constant(number, NumberKind::Real) => show_real(number),
             TermNode::Variant(signal, position) => {
                 let value = Value::Number(i64::from(*position).into());
-                show_name(&value.show(&self.signals[*signal].sort))
+                notation.spell(&value.show(&self.signals[*signal].sort))
             }
-            TermNode::Variable(variable) => self.show_variable(*variable),
+            TermNode::Variable(variable) => self.print_variable(*variable, notation),
             TermNode::Negate(inner) => format!(
                 "-{}",
-                parenthesise(Binding::Product, self.print_term(*inner))
+                parenthesise(Binding::Product, self.print_term(*inner, notation))
             ),
-            TermNode::Abs(inner) => format!("abs({})", self.print_term(*inner).text),
+            TermNode::Abs(inner) => format!("abs({})", self.print_term(*inner, notation).text),
             TermNode::Min(left, right) => {
                 format!(
                     "min({}, {})",
-                    self.print_term(*left).text,
-                    self.print_term(*right).text
+                    self.print_term(*left, notation).text,
+                    self.print_term(*right, notation).text
                 )
             }
             TermNode::Max(left, right) => {
                 format!(
                     "max({}, {})",
-                    self.print_term(*left).text,
-                    self.print_term(*right).text
+                    self.print_term(*left, notation).text,
+                    self.print_term(*right, notation).text
                 )
             }
-            TermNode::Chain(first, rest) => return self.print_chain(*first, rest),
+            TermNode::Chain(first, rest) => return self.print_chain(*first, rest, notation),
         };
         Printed::atom(text)
     }
 
-    fn print_chain(&self, first: Term, rest: &[(Operator, Term)]) -> Printed {
+    fn print_chain(
+        &self,
+        first: Term,
+        rest: &[(Operator, Term)],
+        notation: Notation<'_>,
+    ) -> Printed {
         let binding = if rest[0].0.is_additive() {
             Binding::Sum
         } else {
             Binding::Product
         };
-        let mut text = parenthesise(binding, self.print_term(first));
+        let mut text = parenthesise(binding, self.print_term(first, notation));
         for (operator, operand) in rest {
             let sign = match operator {
                 Operator::Add => '+',
@@ -285,7 +324,7 @@ impl Spec {
                 Operator::Divide | Operator::Quotient => '/',
                 Operator::Remainder => '%',
             };
-            let operand = parenthesise(binding, self.print_term(*operand));
+            let operand = parenthesise(binding, self.print_term(*operand, notation));
             let _ = write!(text, " {sign} {operand}");
         }
         Printed::new(text, binding)
@@ -293,11 +332,15 @@ impl Spec {
 
     /// The signal's name, within one `prev` for each tick of lag.
     pub fn show_variable(&self, variable: Variable) -> String {
+        self.print_variable(variable, Notation::Native)
+    }
+
+    fn print_variable(&self, variable: Variable, notation: Notation<'_>) -> String {
         let lag = usize::from(variable.lag);
         format!(
             "{}{}{}",
             "prev(".repeat(lag),
-            show_name(&self.signals[variable.signal].name),
+            notation.spell(&self.signals[variable.signal].name),
             ")".repeat(lag)
         )
     }
