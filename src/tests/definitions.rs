@@ -79,6 +79,7 @@ impl Ticked<'_> {
                 )
             }
             Body::Automaton(automaton) => self.run_automaton(automaton, alphabet),
+            Body::Fretish(_) => unreachable!("the generator of sets draws no FRETish"),
         }
     }
 

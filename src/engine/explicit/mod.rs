@@ -8,11 +8,13 @@ mod cells;
 mod classes;
 mod ctl;
 mod forward;
+mod game;
 mod path;
 mod product;
 mod search;
 
 pub use ctl::{CtlAnswer, check_ctl};
 pub use forward::ExplicitSearch;
+pub use game::is_realizable;
 pub use product::{Setup, StateLimit};
 pub use search::Search;
