@@ -6,6 +6,7 @@ mod definitions;
 mod departures;
 mod engines;
 mod families;
+mod fretish;
 mod generate;
 mod layers;
 mod lemmas;
