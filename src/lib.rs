@@ -77,9 +77,9 @@ pub use input::{
 };
 pub use model::Steps;
 pub use report::{
-    Assumption, Baseline, Charset, Condition, Conflict, Delay, DelaySum, Demand, Details, Finding,
-    FindingKind, Format, Number, Report, RequirementRef, Role, Segment, Skipped, Status, Style,
-    Timing, Undecided, Value, Verdict,
+    Alternative, Assumption, Baseline, Charset, Condition, Conflict, Core, Delay, DelaySum, Demand,
+    Details, Finding, FindingKind, Format, Number, Report, RequirementRef, Role, Segment, Skipped,
+    Status, Style, Timing, Undecided, Value, Verdict,
 };
 pub use sat::Solver;
 pub use spec::{BoundKind, Cell, Direction, MentionKind, Place, Position, SourceRange};

@@ -6,6 +6,7 @@
 pub mod consistency;
 pub mod ctl;
 mod events;
+pub mod realizability;
 pub mod redundancy;
 pub mod replay;
 pub mod scenario;
@@ -43,6 +44,10 @@ pub enum Event {
     /// One of them is done.
     Advanced,
     Found(Explained),
+    /// A core. One that is not known to be minimal may be followed by a part of it.
+    Unrealizable(realizability::Core),
+    /// These assumptions have a dead end of their own.
+    AssumptionsConflict(Vec<RequirementId>),
     Answered(RequirementId, Result<RequirementAnswer, Stop>),
 }
 

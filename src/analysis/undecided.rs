@@ -50,6 +50,26 @@ pub enum Undecided<Id = RequirementId> {
     RestOfTrace(Ticks),
     /// Whether a recorded trace ends in a dead end.
     EndOfTrace(Stop),
+    /// Whether a controller can keep some guarantees that share outputs, or whether they have more
+    /// cores.
+    Game {
+        /// The guarantees.
+        requirements: Vec<Id>,
+        /// Why the search ended.
+        stop: Stop,
+    },
+    /// Whether a controller can keep some guarantees that say "eventually". It can keep all else,
+    /// and none of the deadlines that were tried in their place.
+    Eventualities {
+        /// Those guarantees.
+        requirements: Vec<Id>,
+        /// The longest deadline, in ticks.
+        deadline: Ticks,
+    },
+    /// Whether the guarantees are realizable, since an assumption was left out.
+    MissingAssumption,
+    /// All about the component of this name, which was refused.
+    Refused(String),
 }
 
 /// What a bounded search has covered.
@@ -90,6 +110,7 @@ impl<Id> Undecided<Id> {
         match self {
             Undecided::Stopped(stop)
             | Undecided::Requirement { stop, .. }
+            | Undecided::Game { stop, .. }
             | Undecided::Certificate(stop)
             | Undecided::EndOfTrace(stop) => Some(stop),
             Undecided::Component { stop, .. } => stop.as_ref(),

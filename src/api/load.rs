@@ -1,12 +1,13 @@
 //! Reads files and builds their monitors, so that every error is known before any analysis starts.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
 use super::machines::complete_machines;
 use super::supervise::STACK;
-use super::{Loaded, Requirements};
+use super::{Loaded, Options, Requirements};
 use crate::circuit::Oracle;
 use crate::input::{
     self, Code, Components, Diagnostic, Error, Input, LoadOptions, Reading, Rejection, Unmatched,
@@ -14,8 +15,8 @@ use crate::input::{
 };
 
 use crate::monitor::{CompileError, Example, Instance, Monitors, Purpose, Templates};
-use crate::report::Skipped;
-use crate::spec::{Automaton, Body, Requirement, Sources, Spec};
+use crate::report::{Report, Skipped};
+use crate::spec::{Automaton, Body, ContractRole, Requirement, Sources, Spec};
 use crate::text::{listed, shortened};
 
 /// One component of a FRET project, or all of any other set.
@@ -26,6 +27,47 @@ pub struct Component {
     pub name: Option<String>,
     /// Its requirements, or all that is wrong with them.
     pub requirements: Result<Requirements, Error>,
+}
+
+impl Component {
+    /// Runs an analysis on each component in turn, and makes one report of all. They share the
+    /// time limit: each gets an equal part of what is left.
+    ///
+    /// # Errors
+    ///
+    /// If none can be loaded and analysed. Otherwise see [`Report::components`].
+    pub fn analyse_each(
+        components: &[Component],
+        options: &Options,
+        analyse: impl Fn(&Requirements, &Options) -> Result<Report, Error>,
+    ) -> Result<Report, Error> {
+        if let [
+            Component {
+                name: None,
+                requirements,
+            },
+        ] = components
+        {
+            return analyse(requirements.as_ref().map_err(Error::clone)?, options);
+        }
+        let started = Instant::now();
+        let mut reports = Vec::new();
+        for (position, Component { name, requirements }) in components.iter().enumerate() {
+            let share = |timeout: Duration| {
+                timeout.saturating_sub(started.elapsed()) / (components.len() - position) as u32
+            };
+            let options = Options {
+                timeout: options.timeout.map(share),
+                ..options.clone()
+            };
+            let report = requirements
+                .as_ref()
+                .map_err(Error::clone)
+                .and_then(|it| analyse(it, &options));
+            reports.push((name.clone().unwrap_or_default(), report));
+        }
+        Report::combine(reports)
+    }
 }
 
 impl Requirements {
@@ -159,6 +201,9 @@ fn load_on_this_thread(
     }
 
     rejections.sort_by_key(|rejection| rejection.span);
+    let lacks_assumption = rejections
+        .iter()
+        .any(|it| it.role != ContractRole::Guarantee);
     let skipped = rejections
         .into_iter()
         .map(|rejection| explain_skip(rejection, &spec.sources))
@@ -171,6 +216,7 @@ fn load_on_this_thread(
         defaults,
         warnings: notes,
         skipped,
+        lacks_assumption,
     };
     Ok((Requirements(Arc::new(loaded)), unmatched))
 }
@@ -189,6 +235,7 @@ fn compile_or_reject(spec: &mut Spec, rejections: &mut Vec<Rejection>) -> Monito
                 errors: vec![error],
                 omitted: 0,
                 requirement: Some(requirement.name),
+                role: requirement.role,
                 span: requirement.span,
             }),
         }

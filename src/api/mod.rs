@@ -7,6 +7,7 @@ mod load;
 mod machines;
 mod options;
 mod outline;
+mod realize;
 mod replay;
 mod requirements;
 mod scenarios;
@@ -38,6 +39,8 @@ pub struct Loaded {
     defaults: Defaults,
     warnings: Vec<Diagnostic>,
     skipped: Vec<Skipped>,
+    /// One of those is an assumption.
+    lacks_assumption: bool,
 }
 
 impl Requirements {

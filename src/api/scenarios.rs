@@ -79,6 +79,7 @@ impl Requirements {
             defaults: self.0.defaults,
             warnings: Vec::new(),
             skipped: Vec::new(),
+            lacks_assumption: false,
         }));
 
         let model = (Purpose::Checking, Encoding::Exact);

@@ -6,12 +6,13 @@ use crate::analysis::consistency::{self, Conclusion};
 use crate::analysis::{Algorithm, Analysis, Engine, Undecided};
 use crate::circuit::Encoding;
 use crate::control::Stop;
+use crate::evidence::is_about_realizability;
 use crate::evidence::{
     Arithmetic, Certificate, Fault, InvalidProof, OpenError, Outcome, ProofError,
     recheck_certificate,
 };
 use crate::input::{Diagnostic, Error};
-use crate::report::{Basis, Details, Finding, Report, Task};
+use crate::report::{Basis, Claim, Details, Finding, Report, Task};
 
 impl Requirements {
     /// Checks a saved certificate against the requirements, without any search.
@@ -28,6 +29,9 @@ impl Requirements {
         certificate: &[u8],
         options: &Options,
     ) -> Result<Report, Error> {
+        if is_about_realizability(certificate) {
+            return self.verify_controllers(name, certificate, options);
+        }
         let (certificate, arithmetic) = match Certificate::open(certificate, &self.0.spec) {
             Ok(certificate) => certificate,
             Err(OpenError::Malformed(reason)) => {
@@ -104,7 +108,7 @@ impl Requirements {
             }
         });
         let mut report = self.report_verification(name, outcome, fault);
-        report.task = Task::Verify(outcome, Basis::FreshCheck);
+        report.task = Task::Verify(outcome.into(), Basis::FreshCheck);
         for undecided in open {
             report.add_undecided(undecided);
         }
@@ -115,13 +119,13 @@ impl Requirements {
         Ok(report)
     }
 
-    fn report_verification(
+    pub(super) fn report_verification(
         &self,
         name: &str,
-        claim: Outcome,
+        claim: impl Into<Claim>,
         fault: Result<Option<InvalidProof>, Stop>,
     ) -> Report {
-        let mut report = self.start_report(Task::Verify(claim, Basis::Certificate));
+        let mut report = self.start_report(Task::Verify(claim.into(), Basis::Certificate));
         match fault {
             Ok(None) => {}
             Ok(Some(reason)) => {

@@ -104,6 +104,7 @@ impl Letters {
                     spec,
                     past,
                     comparison,
+                    greatest_lag: u16::MAX,
                 }
                 .translate();
                 self.formulas.insert(comparison, lit);

@@ -3,6 +3,7 @@
 
 mod arithmetic;
 mod assignment;
+mod comparisons;
 mod domain;
 mod encoder;
 mod letters;
@@ -12,6 +13,7 @@ mod translation;
 mod word;
 
 pub use assignment::Assignment;
+pub use comparisons::Comparisons;
 pub use domain::{Code, Constraint, Domains, Encoding, Spacing};
 pub use encoder::Encoder;
 pub use letters::{Input, Letters};

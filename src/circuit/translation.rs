@@ -4,7 +4,9 @@ use super::Input;
 use super::quantities::{Meaning, Quantities};
 use crate::linear::{Definition, Linear, Operation, Var};
 use crate::logic::{Aig, Gates, Lit, signed};
-use crate::spec::{Formula, FormulaNode, Number, Operator, Past, Relation, Spec, Term, TermNode};
+use crate::spec::{
+    Formula, FormulaNode, Number, Operator, Past, Relation, Spec, Term, TermNode, Variable,
+};
 
 /// How many maxima of one comparison are unfolded. A sum of several has a branch for each choice
 /// in all of them.
@@ -18,6 +20,8 @@ pub(super) struct Translator<'a> {
     /// Variables that are constants here.
     pub past: &'a Past,
     pub comparison: Formula,
+    /// A `prev` looks back no further than this. On tick 0 that is not at all.
+    pub greatest_lag: u16,
 }
 
 impl Translator<'_> {
@@ -104,7 +108,10 @@ impl Translator<'_> {
                 Some(value) => value.to_number().into(),
                 None => self
                     .quantities
-                    .var_of(*variable)
+                    .var_of(Variable {
+                        lag: variable.lag.min(self.greatest_lag),
+                        ..*variable
+                    })
                     .expect("its group is not bit-blasted")
                     .into(),
             },

@@ -55,6 +55,12 @@ pub enum Command {
     #[command(after_help = "Example:
   reqsat redundancy plant.req")]
     Redundancy(PerRequirementArgs),
+    /// Decide whether a controller can keep the guarantees, whatever the inputs are
+    #[command(after_help = "Examples:
+  reqsat realize project.json --component Autopilot --all
+  reqsat realize plant.req --outputs 'valve_*,alarm' --assume 'ENV_*'
+  reqsat realize plant.rt --certificate controller.json")]
+    Realize(RealizeArgs),
     /// Decide a CTL formula over the product of the requirements
     #[command(after_help = "Examples:
   reqsat ctl plant.rt --formula 'E[!error U (!error && AX error)]'
@@ -65,7 +71,7 @@ pub enum Command {
   reqsat replay plant.req --trace log.csv
   reqsat replay plant.req --trace bench.vcd --period 10")]
     Replay(ReplayArgs),
-    /// Check a saved proof of consistency, without any search
+    /// Check a saved proof of consistency or realizability, without any search
     #[command(after_help = "Example:
   reqsat verify plant.req --certificate proof.json")]
     Verify(VerifyArgs),
@@ -107,6 +113,7 @@ impl Command {
         match self {
             Command::Check(args) => Some(&args.common),
             Command::Vacuity(args) | Command::Redundancy(args) => Some(&args.common),
+            Command::Realize(args) => Some(&args.common),
             Command::Ctl(args) => Some(&args.common),
             Command::Replay(args) => Some(&args.common),
             Command::Verify(args) => Some(&args.common),
@@ -128,6 +135,26 @@ pub struct CommonArgs {
     pub outputs: OutputFlags,
     #[command(flatten)]
     pub control: ControlFlags,
+}
+
+#[derive(Args)]
+pub struct RealizeArgs {
+    #[command(flatten)]
+    pub common: CommonArgs,
+    /// Find every unrealizable core
+    #[arg(long, help_heading = "Search")]
+    pub all: bool,
+    /// Like --all, but stop after this many [default: 1000]
+    #[arg(long, value_name = "N", help_heading = "Search")]
+    pub max_findings: Option<std::num::NonZeroUsize>,
+    #[command(flatten)]
+    pub search: SearchFlags,
+    /// Fail only on the cores that this earlier JSON report lacks; implies --all
+    #[arg(long, value_name = "FILE", help_heading = "Options")]
+    pub baseline: Option<PathBuf>,
+    /// Save the proof of a `realizable` verdict
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub certificate: Option<PathBuf>,
 }
 
 #[derive(Args)]

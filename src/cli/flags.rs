@@ -147,7 +147,7 @@ pub struct ReadingFlags {
     assume_duration: Option<u64>,
     /// Leave out what cannot be read and list it; the exit code is then not 0
     #[arg(long)]
-    skip_unsupported: bool,
+    pub skip_unsupported: bool,
     /// The header of a table's id column
     #[arg(long, value_name = "HEADER")]
     id_column: Option<String>,

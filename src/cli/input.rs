@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use reqsat::{Error, Input, InputFormat, LoadOptions, Options, Requirements};
+use reqsat::{Component, Error, Input, InputFormat, LoadOptions, Options, Requirements};
 
 use super::files;
 use super::flags::InputFlags;
@@ -50,8 +50,26 @@ pub fn load_requirements(
     flags: &InputFlags,
     options: &mut Options,
 ) -> Result<Option<Requirements>, Error> {
+    load_in_time(flags, options, Requirements::load)
+}
+
+/// The same, for each component of a FRET project.
+pub fn load_components(
+    flags: &InputFlags,
+    options: &mut Options,
+) -> Result<Option<Vec<Component>>, Error> {
+    load_in_time(flags, options, Requirements::load_components)
+}
+
+type Load<Loaded> = fn(&[Input], &LoadOptions) -> Result<Loaded, Error>;
+
+fn load_in_time<Loaded: Send + 'static>(
+    flags: &InputFlags,
+    options: &mut Options,
+    load: Load<Loaded>,
+) -> Result<Option<Loaded>, Error> {
     let start = Instant::now();
-    let loader = spawn_loader(flags);
+    let loader = spawn_loader(flags, load);
     loop {
         match loader.recv_timeout(POLL_INTERVAL) {
             Ok(loaded) => {
@@ -76,19 +94,22 @@ pub fn load_requirements(
 }
 
 /// Loads on a thread of its own, which can be left behind: a read from a pipe may never return.
-fn spawn_loader(flags: &InputFlags) -> Receiver<Result<Requirements, Error>> {
+fn spawn_loader<Loaded: Send + 'static>(
+    flags: &InputFlags,
+    load: Load<Loaded>,
+) -> Receiver<Result<Loaded, Error>> {
     let paths = flags.paths();
     let format = flags.reading.input_format;
     let mut options = LoadOptions::default();
     flags.reading.apply_to(&mut options);
-    let load = move || {
+    let open_and_load = move || {
         let mut inputs = Vec::new();
         for path in &paths {
             inputs.push(open_input(path, format)?);
         }
-        Requirements::load(&inputs, &options)
+        load(&inputs, &options)
     };
     let (sender, receiver) = mpsc::channel();
-    std::thread::spawn(move || sender.send(load()));
+    std::thread::spawn(move || sender.send(open_and_load()));
     receiver
 }

@@ -59,6 +59,7 @@ fn run_command(command: &Command) -> Result<Exit, Error> {
         Command::Check(args) => commands::run_check(args),
         Command::Vacuity(args) => commands::run_per_requirement(args, Requirements::vacuity),
         Command::Redundancy(args) => commands::run_per_requirement(args, Requirements::redundancy),
+        Command::Realize(args) => commands::run_realize(args),
         Command::Ctl(args) => commands::run_ctl(args),
         Command::Replay(args) => commands::run_replay(args),
         Command::Verify(args) => commands::run_verify(args),

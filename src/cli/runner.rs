@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use reqsat::{Error, Finding, Format, Observer, Options, Report, Requirements, Style};
+use reqsat::{Component, Error, Finding, Format, Observer, Options, Report, Requirements, Style};
 
 use super::arguments::CommonArgs;
 use super::files::{self, PathsInUse};
 use super::flags::OutputFormat;
-use super::input::load_requirements;
+use super::input::{load_components, load_requirements};
 use super::interrupt::interruptible_options;
 use super::progress::ProgressDisplay;
 use super::{Exit, terminal};
@@ -53,17 +53,52 @@ impl<'a> Runner<'a> {
         let Some(requirements) = load_requirements(&self.common.inputs, &mut self.options)? else {
             return Ok(Report::unread());
         };
-        let is_text = self.common.outputs.format == OutputFormat::Text;
-        let progress = Arc::new(ProgressDisplay::start(is_text.then_some(self.style)));
-        let observed = progress.clone();
-        self.options.observer = Some(Observer::new(move |event| observed.show(event)));
-
-        let report = analysis(&requirements, &self.options);
-
-        progress.clear_bar();
-        self.progress = Some(progress);
+        let report =
+            self.show_progress(Some(self.style), |options| analysis(&requirements, options));
         // Freeing a large set would only delay the answer.
         std::mem::forget(requirements);
+        report
+    }
+
+    /// The same for each component of a FRET project. The errors of those that are refused go to
+    /// standard error.
+    pub fn run_on_each_component(
+        &mut self,
+        analysis: impl Fn(&Requirements, &Options) -> Result<Report, Error>,
+    ) -> Result<Report, Error> {
+        let Some(components) = load_components(&self.common.inputs, &mut self.options)? else {
+            return Ok(Report::unread());
+        };
+        // A finding is labelled with its component only once all are done.
+        let streaming = Some(self.style).filter(|_| components.len() == 1);
+        let report = self.show_progress(streaming, |options| {
+            Component::analyse_each(&components, options, analysis)
+        })?;
+        std::mem::forget(components);
+        let colour = terminal::choose_colour(self.common.outputs.color, &std::io::stderr());
+        for error in report
+            .components()
+            .into_iter()
+            .filter_map(|(_, report)| report.err())
+        {
+            terminal::print_error(&error.render(colour));
+        }
+        Ok(report)
+    }
+
+    /// Text output shows findings as they come, if there is a `streaming` style.
+    fn show_progress(
+        &mut self,
+        streaming: Option<Style>,
+        analysis: impl FnOnce(&Options) -> Result<Report, Error>,
+    ) -> Result<Report, Error> {
+        let is_text = self.common.outputs.format == OutputFormat::Text;
+        let progress = Arc::new(ProgressDisplay::start(streaming.filter(|_| is_text)));
+        let observed = progress.clone();
+        self.options.observer = Some(Observer::new(move |event| observed.show(event)));
+        let report = analysis(&self.options);
+        progress.clear_bar();
+        self.progress = Some(progress);
         report
     }
 
@@ -85,6 +120,13 @@ impl<'a> Runner<'a> {
             write_first_trace(report, path)?;
         }
         printing?;
+        let is_refused = report
+            .components()
+            .iter()
+            .any(|(_, report)| report.is_err());
+        if is_refused && !self.common.inputs.reading.skip_unsupported {
+            return Ok(Exit::BadInput);
+        }
         Ok(report.status().into())
     }
 

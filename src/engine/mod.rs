@@ -15,6 +15,7 @@ mod choice;
 mod concretise;
 pub mod explicit;
 mod forward;
+pub mod game;
 mod ic3;
 mod linear;
 mod localisation;

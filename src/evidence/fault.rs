@@ -56,6 +56,14 @@ pub enum Fault {
     AboutSuccess,
     /// It is about error, and one about success was asked for.
     AboutError,
+    /// Two controllers set one output.
+    SharedOutput,
+    /// No controller keeps some guarantee.
+    MissingGuarantee,
+    /// In some state of a winning region, no case answers some inputs.
+    UnansweredInput,
+    /// It is about realizability, not about consistency.
+    AboutRealizability,
 }
 
 /// A part of a certificate, by its position among those of its kind, counted from 0.
@@ -72,6 +80,8 @@ pub enum ProofPart {
     LinearInvariant(usize),
     /// A lemma of arithmetic.
     Lemma(usize),
+    /// The controller at this position.
+    Controller(usize),
 }
 
 /// The first fault of a certificate.
@@ -152,6 +162,9 @@ impl fmt::Display for InvalidProof {
                 write!(formatter, "linear invariant {}: ", position + 1)?
             }
             Some(ProofPart::Lemma(position)) => write!(formatter, "lemma {}: ", position + 1)?,
+            Some(ProofPart::Controller(position)) => {
+                write!(formatter, "controller {}: ", position + 1)?
+            }
             None => {}
         }
         formatter.write_str(match self.fault {
@@ -178,6 +191,10 @@ impl fmt::Display for InvalidProof {
             Fault::LastLetter => "its last letter does not meet all that is left",
             Fault::UnknownNumber => "it names a number that the letter lacks, or cannot set",
             Fault::FalseLemma => "its constraints do not add up to a contradiction",
+            Fault::SharedOutput => "two controllers set one output",
+            Fault::MissingGuarantee => "no controller keeps one of the guarantees",
+            Fault::UnansweredInput => "it has no answer to some inputs",
+            Fault::AboutRealizability => "it is about realizability, not about consistency",
             Fault::AboutSuccess => "it is about success, not about error",
             Fault::AboutError => "it is about error, not about success",
             Fault::Refuted => {

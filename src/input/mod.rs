@@ -123,6 +123,7 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
     lowered.warnings.append(collector.warnings);
     unmatched.extend(selection::assign_roles(
         &mut lowered.spec,
+        &mut lowered.rejections,
         options,
         &mut collector.notes,
     )?);

@@ -5,7 +5,7 @@ use wildmatch::WildMatch;
 
 use super::collect::Collector;
 use super::syntax::Item;
-use super::{Code, Diagnostic, LoadOptions, OutputInference};
+use super::{Code, Diagnostic, LoadOptions, OutputInference, Rejection};
 use crate::spec::{ContractRole, Direction, SignalId, Spec};
 use crate::text::{counted, listed_names, nearest};
 
@@ -113,20 +113,33 @@ impl Collector<'_> {
 /// Overrides the roles of requirements and the directions of signals.
 pub fn assign_roles(
     spec: &mut Spec,
+    rejections: &mut [Rejection],
     options: &LoadOptions,
     notes: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Unmatched>, Diagnostic> {
     let mut unmatched = Vec::new();
-    let ids: Vec<&str> = spec.requirements.iter().map(|it| &*it.name).collect();
+    let rejected = rejections
+        .iter()
+        .map(|it| it.requirement.as_deref().unwrap_or_default());
+    let ids: Vec<&str> = spec
+        .requirements
+        .iter()
+        .map(|it| &*it.name)
+        .chain(rejected)
+        .collect();
     let assumed = select(
         &ids,
         &options.assumptions,
         ["--assume", "requirement"],
         &mut unmatched,
     );
-    for (requirement, is_assumed) in spec.requirements.iter_mut().zip(assumed) {
-        if is_assumed && requirement.role == ContractRole::Guarantee {
-            requirement.role = ContractRole::Assumption;
+    let roles = spec.requirements.iter_mut().map(|it| &mut it.role);
+    for (role, is_assumed) in roles
+        .chain(rejections.iter_mut().map(|it| &mut it.role))
+        .zip(assumed)
+    {
+        if is_assumed && *role == ContractRole::Guarantee {
+            *role = ContractRole::Assumption;
         }
     }
 

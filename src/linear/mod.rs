@@ -10,5 +10,5 @@ mod term;
 pub use constraint::{Constraint, Strictness, keep_tightest};
 pub use definition::{Definition, Operation};
 pub use lemma::{Lemma, LemmaIndex, LemmaLog, Reasoning};
-pub use projection::{project, solve_for};
+pub use projection::{cast_shadow, project, solve_for};
 pub use term::{Linear, Values, Var, add_row_multiple};

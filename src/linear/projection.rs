@@ -36,6 +36,16 @@ pub fn project(
     constraints
 }
 
+/// Constraints on the other variables under which one has a value, by combining all pairs of its
+/// bounds. For an integer with coefficients of 1 that is exact.
+pub fn cast_shadow(mut constraints: Vec<Constraint>, var: Var) -> Vec<Constraint> {
+    let bounds = Bounds::collect(var, &constraints);
+    constraints.retain(|constraint| !constraint.reads(var));
+    let pairs = iproduct!(&bounds.lower, &bounds.upper);
+    constraints.extend(pairs.map(|(lower, upper)| bounds.separate(lower, upper)));
+    keep_tightest(constraints)
+}
+
 /// Terms for the `eliminated` variables that meet all of `constraints` where the others are as in
 /// the `solution`, or near it.
 ///

@@ -11,6 +11,7 @@ mod activity;
 mod background;
 mod cone;
 mod first_tick;
+pub mod game;
 mod goal;
 mod linear;
 mod registers;

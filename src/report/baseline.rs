@@ -106,12 +106,14 @@ impl Baseline {
         let kinds: &[FindingKind] = match report.task {
             Task::Vacuity(_) => &[FindingKind::Vacuous, FindingKind::Untriggered],
             Task::Redundancy(_) => &[FindingKind::Redundant],
+            Task::Realize(_) => &[FindingKind::Unrealizable],
             _ => &[FindingKind::RtInconsistency, FindingKind::FailedScenario],
         };
         let findings = &report.findings;
         let present = findings.iter().map(Finding::identifying_ids).collect_vec();
         // Invariants that allow no letter at all hide every other conflict.
-        let hides_others = |it: &Finding| it.requirement().is_none() && it.stateful().is_empty();
+        let hides_others =
+            |it: &Finding| it.kind() == FindingKind::RtInconsistency && it.stateful().is_empty();
         let some_are_hidden = findings.iter().any(hides_others);
 
         let mut gone = Vec::new();

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Demand, RequirementRef};
-use crate::analysis::{self, Explained, Part};
+use crate::analysis::{self, Explained, Part, realizability};
 use crate::evidence::{InvalidProof, Outcome};
-use crate::spec::Spec;
+use crate::spec::{SignalId, Spec, Value};
 
 /// What a finding says. Ticks are counted from 0.
 #[derive(Clone, Debug)]
@@ -119,6 +119,46 @@ pub enum Details {
         /// Its name and its place.
         scenario: RequirementRef,
     },
+    /// The environment can force a violation of one of some guarantees.
+    Unrealizable(Core),
+}
+
+/// Guarantees that no controller can keep, and a play that shows it.
+///
+/// The trace of its finding violates no assumption, and its last tick has inputs that no outputs
+/// answer. It says nothing of the other guarantees. There is no trace if it would have too many
+/// changes, or from the explicit engine.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Core {
+    /// In the order of the set.
+    pub guarantees: Vec<RequirementRef>,
+    /// The assumptions that bear on them, all of which the environment keeps.
+    pub assumptions: Vec<RequirementRef>,
+    /// False if the search was stopped before each of them was shown to be needed.
+    pub is_minimal: bool,
+    /// The last tick of the trace.
+    pub tick: Option<u64>,
+    /// The share of each guarantee in the ticks before that.
+    pub roles: Vec<Role>,
+    /// A minimal set of requirements that no outputs satisfy on that tick.
+    pub blocked: Vec<RequirementRef>,
+    /// A few other choices of the controller, which the strategy defeats as it does all.
+    pub alternatives: Vec<Alternative>,
+}
+
+/// What would have come of other outputs than those of a trace.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Alternative {
+    /// The tick of the choice.
+    pub tick: u64,
+    /// The name and the value of each output that differs, as text.
+    pub outputs: Vec<(String, String)>,
+    /// The tick on which the play would then have ended.
+    pub end: u64,
+    /// What no outputs would have satisfied on that tick.
+    pub blocked: Vec<RequirementRef>,
 }
 
 /// A dead end, and the requirements that meet in it.
@@ -152,6 +192,14 @@ pub struct Role {
 }
 
 impl Role {
+    fn each(spec: &Arc<Spec>, parts: Vec<Part>) -> Vec<Role> {
+        let cast = |part: Part| Role {
+            requirement: RequirementRef::new(spec, part.requirement),
+            part,
+        };
+        parts.into_iter().map(cast).collect()
+    }
+
     /// The requirement.
     pub fn requirement(&self) -> &RequirementRef {
         &self.requirement
@@ -176,11 +224,7 @@ impl Role {
 impl Details {
     pub(crate) fn of_witness(spec: &Arc<Spec>, explained: Explained) -> Details {
         let tick = explained.witness.trace().ticks();
-        let cast = |part: Part| Role {
-            requirement: RequirementRef::new(spec, part.requirement),
-            part,
-        };
-        let roles = explained.parts.into_iter().map(cast).collect();
+        let roles = Role::each(spec, explained.parts);
         if explained.witness.outcome() == Outcome::Success {
             return Details::ForegoneSuccess { tick, roles };
         }
@@ -196,6 +240,37 @@ impl Details {
                 .collect(),
             assumed_signals: Vec::new(),
         })
+    }
+
+    pub(super) fn of_core(spec: &Arc<Spec>, found: realizability::Core) -> Details {
+        let mut core = Core {
+            guarantees: RequirementRef::each(spec, &found.guarantees),
+            assumptions: RequirementRef::each(spec, &found.assumptions),
+            is_minimal: found.is_minimal,
+            tick: None,
+            roles: Vec::new(),
+            blocked: Vec::new(),
+            alternatives: Vec::new(),
+        };
+        if let Some(play) = found.play {
+            let show = |(signal, value): &(SignalId, Value)| {
+                (
+                    spec.signals[*signal].name.clone(),
+                    value.readable(&spec.signals[*signal].sort),
+                )
+            };
+            let resolve = |it: &realizability::Alternative| Alternative {
+                tick: it.tick,
+                outputs: it.outputs.iter().map(show).collect(),
+                end: it.end,
+                blocked: RequirementRef::each(spec, &it.blocked),
+            };
+            core.tick = Some(play.trace.ticks() - 1);
+            core.alternatives = play.alternatives.iter().map(resolve).collect();
+            core.blocked = RequirementRef::each(spec, &play.blocked);
+            core.roles = Role::each(spec, play.parts);
+        }
+        Details::Unrealizable(core)
     }
 
     /// The one requirement that it is about, if it is about one.
@@ -226,6 +301,7 @@ impl Details {
             | Details::BlockedScenario { causes, .. }
             | Details::Redundant { causes, .. } => causes.iter().collect(),
             Details::DeadEnd { requirements, .. } => requirements.iter().collect(),
+            Details::Unrealizable(core) => core.guarantees.iter().collect(),
             _ => self.roles().iter().map(Role::requirement).collect(),
         }
     }
@@ -233,9 +309,9 @@ impl Details {
     /// Empty, unless it has a witness.
     pub(super) fn roles(&self) -> &[Role] {
         match self {
-            Details::Conflict(Conflict { roles, .. }) | Details::ForegoneSuccess { roles, .. } => {
-                roles
-            }
+            Details::Conflict(Conflict { roles, .. })
+            | Details::Unrealizable(Core { roles, .. })
+            | Details::ForegoneSuccess { roles, .. } => roles,
             _ => &[],
         }
     }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 
 use super::{Details, RequirementRef, Role, Segment, Style, dump, stimuli, story, text};
-use crate::analysis::Explained;
+use crate::analysis::{Explained, realizability};
 use crate::evidence::fingerprint;
 use crate::spec::{SparseTrace, Spec};
 
@@ -36,6 +36,8 @@ pub enum FindingKind {
     Untriggered,
     /// A test scenario that the requirements do not treat as it says.
     FailedScenario,
+    /// Guarantees that no controller can keep.
+    Unrealizable,
 }
 
 impl FindingKind {
@@ -52,6 +54,7 @@ impl FindingKind {
             FindingKind::Example => "example",
             FindingKind::Untriggered => "untriggered",
             FindingKind::FailedScenario => "failed-scenario",
+            FindingKind::Unrealizable => "unrealizable",
         }
     }
 }
@@ -64,6 +67,7 @@ pub struct Finding {
     pub(crate) trace: Option<SparseTrace>,
     /// The baseline has it too.
     pub(crate) known: bool,
+    component: Option<String>,
     /// The words are made when they are first asked for.
     title: OnceLock<String>,
     story: OnceLock<Vec<String>>,
@@ -76,6 +80,7 @@ impl Finding {
             details,
             trace,
             known: false,
+            component: None,
             title: OnceLock::new(),
             story: OnceLock::new(),
         }
@@ -86,10 +91,32 @@ impl Finding {
         Finding::new(spec, Details::of_witness(spec, explained), Some(trace))
     }
 
+    pub(crate) fn of_core(spec: &Arc<Spec>, core: realizability::Core) -> Finding {
+        let background = Arc::new(spec.resting_letter());
+        let trace = core
+            .play
+            .as_ref()
+            .map(|play| SparseTrace::compress(&play.trace, &background));
+        Finding::new(spec, Details::of_core(spec, core), trace)
+    }
+
+    pub(super) fn in_component(self, name: &str) -> Finding {
+        Finding {
+            component: Some(name.to_owned()),
+            ..self
+        }
+    }
+
+    /// The component that it is about, if its report is about several.
+    pub fn component(&self) -> Option<&str> {
+        self.component.as_deref()
+    }
+
     /// What it is about.
     pub fn kind(&self) -> FindingKind {
         match self.details {
             Details::Conflict(_) | Details::ForegoneSuccess { .. } => FindingKind::RtInconsistency,
+            Details::Unrealizable(_) => FindingKind::Unrealizable,
             Details::Vacuous { .. } => FindingKind::Vacuous,
             Details::Untriggered { .. } => FindingKind::Untriggered,
             Details::BlockedScenario { .. } | Details::AllowedScenario { .. } => {
@@ -185,7 +212,9 @@ impl Finding {
         let stateful = self.stateful();
         let ids = match self.requirement() {
             Some(subject) => vec![subject],
-            None if stateful.is_empty() => self.requirements(),
+            None if stateful.is_empty() || self.kind() == FindingKind::Unrealizable => {
+                self.requirements()
+            }
             None => stateful,
         };
         ids.into_iter().map(str::to_owned).sorted().collect()

@@ -1,9 +1,10 @@
 //! The outcome of a report in a word and a sentence, which all formats share.
 
-use super::{Basis, Finding, FindingKind, Report, Status, Task, Verdict};
+use super::{Basis, Claim, Finding, FindingKind, Report, Status, Task, Verdict};
 use crate::analysis::consistency::Proof;
+use crate::analysis::realizability::Realization;
 use crate::evidence::Outcome;
-use crate::spec::Ticks;
+use crate::spec::{ContractRole, Ticks};
 use crate::text::counted;
 
 /// A word or two, and a sentence.
@@ -24,7 +25,9 @@ impl Report {
                 states,
             } => sum_up_ctl(formula, *holds, *states),
             Task::Replay { trace, ticks, .. } => self.sum_up_replay(trace, *ticks),
-            Task::Verify(outcome, basis) => self.sum_up_verification(*outcome, *basis),
+            Task::Verify(claim, basis) => self.sum_up_verification(*claim, *basis),
+            Task::Realize(realization) => self.sum_up_game(realization.as_ref()),
+            Task::Components(components) => self.sum_up_components(components),
         };
         match self.count(FindingKind::FailedScenario) {
             0 => {}
@@ -84,6 +87,58 @@ impl Report {
         }
     }
 
+    fn sum_up_game(&self, realization: Option<&Realization>) -> Headline {
+        let count = |role| {
+            self.spec
+                .requirements
+                .iter()
+                .filter(|it| it.role == role)
+                .count()
+        };
+        let mut all = counted(count(ContractRole::Guarantee), "guarantee");
+        if let assumptions @ 1.. = count(ContractRole::Assumption) {
+            all += &format!(" under {}", counted(assumptions, "assumption"));
+        }
+        match (self.realizable(), realization) {
+            (Some(false), _) => (
+                "unrealizable",
+                format!("found {} in {all}", counted(self.findings.len(), "core")),
+            ),
+            (
+                Some(true),
+                Some(Realization {
+                    controllers,
+                    deadline,
+                }),
+            ) => {
+                let basis = if controllers.is_some() {
+                    "a checked proof"
+                } else {
+                    "a search of all states"
+                };
+                let deadline = deadline
+                    .map(|it| format!(", each \"eventually\" within {}", counted(it, "tick")));
+                (
+                    "realizable",
+                    format!(
+                        "a controller keeps {all}{}, by {basis}",
+                        deadline.unwrap_or_default()
+                    ),
+                )
+            }
+            (_, Some(_)) => (
+                "unknown",
+                format!(
+                    "a controller keeps the {all} that could be read, but others were left out"
+                ),
+            ),
+            (_, None) => (
+                "unknown",
+                format!("no controller was found for {all}, and none is ruled out"),
+            ),
+        }
+    }
+
     fn sum_up_vacuity(&self, subjects: usize) -> Headline {
         let asked = counted(subjects, "requirement");
         match [FindingKind::Vacuous, FindingKind::Untriggered].map(|kind| self.count(kind)) {
@@ -122,11 +177,14 @@ impl Report {
         (word, format!("{trace}, {length} long, violates {outcome}"))
     }
 
-    fn sum_up_verification(&self, claim: Outcome, basis: Basis) -> Headline {
+    fn sum_up_verification(&self, claim: Claim, basis: Basis) -> Headline {
         let all = self.count_requirements();
         let success = match claim {
-            Outcome::Error => format!("proves {all} consistent with respect to error"),
-            Outcome::Success => format!(
+            Claim::Realizable => format!("proves {all} realizable, and says nothing of dead ends"),
+            Claim::Consistent(Outcome::Error) => {
+                format!("proves {all} consistent with respect to error")
+            }
+            Claim::Consistent(Outcome::Success) => format!(
                 "proves {all} consistent with respect to success, and says nothing of dead ends"
             ),
         };

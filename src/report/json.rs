@@ -7,8 +7,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value as Json, json};
 
 use super::{
-    Delay, DelaySum, Details, Finding, FindingKind, Report, RequirementRef, Segment, Skipped, Task,
-    Value, word_each,
+    Claim, ComponentReport, Delay, DelaySum, Details, Finding, FindingKind, Report, RequirementRef,
+    Segment, Skipped, Task, Value, word_each,
 };
 use crate::text::is_unsafe;
 
@@ -108,7 +108,22 @@ fn build_head(report: &Report) -> Json {
         "ticks_per_unit": report.spec.ticks_per_unit,
     }));
     match &report.task {
-        Task::Check { outcome, .. } | Task::Verify(outcome, _) => head["wrt"] = json!(outcome),
+        Task::Check { outcome, .. } | Task::Verify(Claim::Consistent(outcome), _) => {
+            head["wrt"] = json!(outcome)
+        }
+        Task::Verify(Claim::Realizable, _) => head["claim"] = json!("realizable"),
+        Task::Realize(realization) => {
+            head["realizable"] = json!(report.realizable());
+            if let Some(deadline) = realization.as_ref().and_then(|it| it.deadline) {
+                head["deadline"] = json!(deadline);
+            }
+        }
+        Task::Components(components) => {
+            if report.task.command() == "realize" {
+                head["realizable"] = json!(report.realizable());
+            }
+            head["components"] = components.iter().map(view_component).collect();
+        }
         Task::Ctl { formula, holds, .. } => {
             head["formula"] = json!(formula);
             head["holds"] = json!(holds);
@@ -130,6 +145,16 @@ fn build_head(report: &Report) -> Json {
         Task::Vacuity(_) | Task::Redundancy(_) => {}
     }
     head
+}
+
+/// The head of a component's own report, or its errors.
+fn view_component(component: &ComponentReport) -> Json {
+    let mut view = match &component.report {
+        Ok(report) => build_head(report),
+        Err(error) => json!({ "errors": word_each(error.diagnostics()) }),
+    };
+    view["name"] = json!(component.name);
+    view
 }
 
 /// The fields after the findings.
@@ -155,11 +180,12 @@ fn warn_of_skipped(skipped: &Skipped) -> String {
 
 fn view_finding<'a>(report: &Report, finding: &'a Finding) -> FindingView<'a> {
     let mut fields = json!({
-        "kind": finding.kind().name(),
-        "title": finding.title(),
-        "requirement": finding.requirement(),
-        "requirements": finding.requirements(),
-    });
+           "kind": finding.kind().name(),
+           "title": finding.title(),
+           "component": finding.component(),
+    "requirement": finding.requirement(),
+           "requirements": finding.requirements(),
+       });
     if finding.kind() == FindingKind::RtInconsistency {
         fields["stateful"] = json!(finding.stateful());
     }
@@ -206,6 +232,14 @@ fn add_ticks(fields: &mut Json, details: &Details) {
             if !conflict.delay_sums.is_empty() {
                 fields["delay_sums"] = conflict.delay_sums.iter().map(view_delay_sum).collect();
             }
+        }
+        Details::Unrealizable(core) => {
+            let list_ids =
+                |all: &[RequirementRef]| json!(all.iter().map(RequirementRef::id).collect_vec());
+            fields["tick"] = json!(core.tick);
+            fields["blocked"] = list_ids(&core.blocked);
+            fields["assumed"] = list_ids(&core.assumptions);
+            fields["minimal"] = json!(core.is_minimal);
         }
         Details::BlockedScenario { step, .. } => fields["step"] = json!(step),
         Details::Violation { tick, .. } | Details::DeadEnd { tick, .. } => {

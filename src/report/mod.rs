@@ -6,6 +6,7 @@
 mod assumption;
 mod baseline;
 mod chart;
+mod components;
 mod demand;
 mod details;
 mod diagram;
@@ -30,8 +31,9 @@ use std::sync::{Arc, OnceLock};
 
 pub use assumption::Assumption;
 pub use baseline::Baseline;
+use components::ComponentReport;
 pub use demand::{Condition, Demand, Timing};
-pub use details::{Conflict, Delay, DelaySum, Details, Role};
+pub use details::{Alternative, Conflict, Core, Delay, DelaySum, Details, Role};
 pub use finding::{Finding, FindingKind};
 pub use requirement::RequirementRef;
 pub use style::{Charset, Style};
@@ -40,6 +42,7 @@ pub use value::{Number, Segment, Value};
 
 use crate::analysis;
 use crate::analysis::consistency::Proof;
+use crate::analysis::realizability::Realization;
 use crate::evidence::Outcome;
 use crate::input::Diagnostic;
 use crate::spec::{RequirementId, Spec, Ticks};
@@ -105,8 +108,24 @@ pub enum Task {
         /// Each requirement that can be exercised, with the tick by which the trace did so.
         exercised: Vec<(RequirementId, Option<Ticks>)>,
     },
-    /// Of a certificate about this outcome.
-    Verify(Outcome, Basis),
+    Verify(Claim, Basis),
+    /// With the reason, if the set is realizable.
+    Realize(Option<Realization>),
+    /// One of the others, of each component of a FRET project. Some component has a report.
+    Components(Vec<ComponentReport>),
+}
+
+/// What a certificate is to show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Claim {
+    Consistent(Outcome),
+    Realizable,
+}
+
+impl From<Outcome> for Claim {
+    fn from(outcome: Outcome) -> Self {
+        Claim::Consistent(outcome)
+    }
 }
 
 /// What the result of a verification rests on.
@@ -127,6 +146,11 @@ impl Task {
             Task::Ctl { .. } => "ctl",
             Task::Replay { .. } => "replay",
             Task::Verify(..) => "verify",
+            Task::Realize(_) => "realize",
+            Task::Components(components) => {
+                let first = components.iter().find_map(|it| it.report.as_ref().ok());
+                first.map_or("check", |report| report.task.command())
+            }
         }
     }
 }
@@ -201,14 +225,28 @@ impl Report {
 
     /// The verdict, if this is the report of a check.
     pub fn verdict(&self) -> Option<Verdict> {
-        let Task::Check { proof, .. } = &self.task else {
-            return None;
+        let proof = match &self.task {
+            Task::Check { proof, .. } => proof,
+            Task::Components(components) => return components::combine_verdicts(components),
+            _ => return None,
         };
         Some(match proof {
             _ if self.count(FindingKind::RtInconsistency) > 0 => Verdict::Inconsistent,
             Some(_) if self.is_complete() => Verdict::Consistent,
             _ => Verdict::Unknown,
         })
+    }
+
+    /// Whether a controller exists, if this is a report of realizability that says.
+    pub fn realizable(&self) -> Option<bool> {
+        match &self.task {
+            _ if self.count(FindingKind::Unrealizable) > 0 => Some(false),
+            Task::Realize(Some(_)) if self.is_complete() => Some(true),
+            Task::Components(_) if self.task.command() == "realize" && self.is_complete() => {
+                Some(true)
+            }
+            _ => None,
+        }
     }
 
     /// How the analysis came out. The command's exit code follows from this.
@@ -274,13 +312,20 @@ impl Report {
         &self.skipped
     }
 
-    /// The proof of a `consistent` verdict of the SAT engine, as the contents of a file.
+    /// The proof of a `consistent` or `realizable` verdict, as the contents of a file.
     pub fn certificate(&self) -> Option<String> {
         match &self.task {
             Task::Check {
                 proof: Some(Proof { verified, .. }),
                 ..
             } if self.is_complete() => Some(verified.save(&self.spec)),
+            Task::Realize(Some(realization)) if self.is_complete() => Some(
+                realization
+                    .controllers
+                    .as_ref()?
+                    .certificate()
+                    .save(&self.spec),
+            ),
             _ => None,
         }
     }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{Finding, Report, Skipped, Task, word_each};
+use super::{ComponentReport, Finding, Report, Skipped, Task, word_each};
 use crate::spec::{RequirementId, Ticks};
 use crate::text::{listed, listed_names};
 
@@ -32,6 +32,13 @@ pub fn list_notes(report: &Report) -> Vec<Note> {
     if let Task::Replay { exercised, .. } = &report.task {
         add_note("Exercised", list_exercised(report, exercised));
         add_note("Not exercised", list_unexercised(report, exercised));
+    }
+    if let Task::Components(components) = &report.task {
+        let describe = |component: &ComponentReport| {
+            let (word, sentence) = component.headline();
+            format!("`{}` is {word}: {sentence}", component.name)
+        };
+        add_note("Components", components.iter().map(describe).collect());
     }
     let passed = report
         .passed_scenarios

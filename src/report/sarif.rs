@@ -98,6 +98,12 @@ fn describe_kind(kind: FindingKind) -> [&'static str; 3] {
             "They rule out a scenario that has to hold, or allow one that is forbidden.",
             "Decide whether the scenario or the requirements say what is meant.",
         ],
+        FindingKind::Unrealizable => [
+            "No controller can keep these guarantees",
+            "The environment can keep every assumption and still force a violation of one of these \
+             guarantees, whatever the controller does.",
+            "Weaken one of the guarantees, or assume that the environment does not act as in the story.",
+        ],
         FindingKind::Example => [
             "A trace that shows something to be in order",
             "The trace is an example, and no fault.",

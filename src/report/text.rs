@@ -33,8 +33,13 @@ pub fn render_finding(finding: &Finding, number: usize, style: Style) -> String 
     }
     let (label, colour) = match finding.details {
         Details::Conflict(_) => (format!("Conflict {number}"), RED),
+        Details::Unrealizable(_) => (format!("Core {number}"), RED),
         _ if finding.kind() == FindingKind::Example => ("Example".to_owned(), GREEN),
         _ => (format!("Finding {number}"), RED),
+    };
+    let label = match finding.component() {
+        Some(component) => format!("{label}, in {}", one_line(&printable(component))),
+        None => label,
     };
     let quote = |requirement| render_requirement(requirement, style);
     let paragraphs = [

@@ -29,6 +29,19 @@ pub fn resolve_requirements(spec: &Arc<Spec>, undecided: analysis::Undecided) ->
             requirements: RequirementRef::each(spec, &requirements),
             stop,
         },
+        Open::Game { requirements, stop } => Open::Game {
+            requirements: RequirementRef::each(spec, &requirements),
+            stop,
+        },
+        Open::Eventualities {
+            requirements,
+            deadline,
+        } => Open::Eventualities {
+            requirements: RequirementRef::each(spec, &requirements),
+            deadline,
+        },
+        Open::MissingAssumption => Open::MissingAssumption,
+        Open::Refused(component) => Open::Refused(component),
         Open::More(count) => Open::More(count),
         Open::MoreConflicts(limit) => Open::MoreConflicts(limit),
         Open::UncheckedProof => Open::UncheckedProof,
@@ -72,6 +85,25 @@ fn describe_undecided(undecided: &Undecided) -> String {
             let question = format!("whether there are conflicts, or more of them, among {ids}");
             append_reason(&question, stop.as_ref())
         }
+        Undecided::Game { requirements, stop } => {
+            let question = format!(
+                "whether there are cores, or more of them, among {}",
+                list_ids(requirements)
+            );
+            append_reason(&question, Some(stop))
+        }
+        Undecided::Eventualities {
+            requirements,
+            deadline,
+        } => format!(
+            "whether {} can be kept: a controller keeps all that a finite trace can violate, but \
+             none keeps a deadline of {deadline} ticks in place of \"eventually\"",
+            list_ids(requirements)
+        ),
+        Undecided::MissingAssumption => {
+            "whether a controller exists, since an assumption was left out".to_owned()
+        }
+        Undecided::Refused(component) => format!("all about `{component}`, which was refused"),
         Undecided::More(count) => format!("{count} more such questions"),
         Undecided::MoreConflicts(limit) => {
             format!("there are more conflicts than the {limit} that `--max-findings` allows")

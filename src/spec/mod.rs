@@ -2,6 +2,7 @@
 
 mod countertrace;
 mod ctl;
+mod deadline;
 mod departure;
 mod evaluate;
 mod expression;

@@ -532,8 +532,7 @@ impl Sentence {
         let mut words = Vec::new();
         for opening in [self.print_scope(random), self.print_condition(random)] {
             if !opening.is_empty() {
-                // The reader needs the comma in `in mode m, shall the pump`.
-                let has_comma = random.bool() || opening.contains(" mode ");
+                let has_comma = random.bool();
                 words.push(opening + if has_comma { "," } else { "" });
             }
         }
@@ -954,7 +953,15 @@ fn elaborate_sentences_follow_their_definition() {
 }
 
 #[test]
-#[ignore = "the reader takes `mode` for the scope and `m` for the component"]
+
 fn a_named_mode_may_stand_right_before_shall() {
-    load_fretish("signal m, r: bool\nsentence: in mode m shall the pump always satisfy r");
+    let loaded =
+        load_fretish("signal m, r: bool\nsentence: in mode m shall the pump always satisfy r");
+    assert!(
+        loaded
+            .0
+            .spec
+            .to_rt()
+            .contains("while (m) the pump shall always satisfy r")
+    );
 }

@@ -15,7 +15,7 @@ use super::Analysis;
 use crate::control::Budget;
 use crate::engine::{Ic3, Reachability};
 use crate::evidence::{Outcome, Witness, replay};
-use crate::model::{Goal, MachineId};
+use crate::model::{Goal, MachineId, Model};
 use crate::spec::{RequirementId, Ticks, Trace};
 use chain::ChainFinder;
 use timeline::Timeline;
@@ -48,6 +48,22 @@ pub struct Part {
     pub demand: Demand,
 }
 
+impl Part {
+    /// Follows a requirement through a trace that does not violate it.
+    pub(super) fn follow(model: &Model<'_>, requirement: RequirementId, trace: &Trace) -> Part {
+        let timeline = Timeline::follow(model, requirement, trace);
+        Part {
+            requirement,
+            is_invariant: model.is_invariant(requirement),
+            phases: timeline.phases(),
+            trigger: timeline
+                .find_trigger()
+                .map(|tick| (tick, timeline.onset_at(tick))),
+            demand: timeline.final_demand(),
+        }
+    }
+}
+
 /// Simplifies a witness, and works out each requirement's part in it.
 pub fn explain(analysis: &Analysis<'_>, witness: &Witness) -> Explained {
     let model = analysis.model;
@@ -60,19 +76,10 @@ pub fn explain(analysis: &Analysis<'_>, witness: &Witness) -> Explained {
     let witness = simpler.unwrap_or_else(|| witness.clone());
 
     let trace = witness.trace().expand();
-    let mut parts = Vec::new();
-    for &requirement in witness.requirements() {
-        let timeline = Timeline::follow(model, requirement, &trace);
-        parts.push(Part {
-            requirement,
-            is_invariant: model.is_invariant(requirement),
-            phases: timeline.phases(),
-            trigger: timeline
-                .find_trigger()
-                .map(|tick| (tick, timeline.onset_at(tick))),
-            demand: timeline.final_demand(),
-        });
-    }
+    let requirements = witness.requirements().iter();
+    let parts = requirements
+        .map(|&it| Part::follow(model, it, &trace))
+        .collect_vec();
     let sums = if is_dead_end {
         ChainFinder::new(model, &trace).find_sums(&parts)
     } else {

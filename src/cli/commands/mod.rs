@@ -9,7 +9,7 @@ use std::path::Path;
 
 use reqsat::{Baseline, Error};
 
-pub use check::run_check;
+pub use check::{run_check, run_realize};
 pub use export::run_export;
 pub use per_requirement::run_per_requirement;
 pub use replay::run_replay;

@@ -27,7 +27,7 @@ pub fn run_per_requirement(
     if shows_examples || args.examples.is_some() {
         runner.options.examples = Examples::Keep;
     }
-    let report = runner.run_analysis(analysis)?;
+    let report = runner.run_on_each_component(analysis)?;
     if let Some(folder) = &args.examples {
         write_examples(&report, folder, &mut runner.paths)?;
     }

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use reqsat::{
-    Algorithm, Engine, Error, Finding, FindingKind, LoadOptions, Options, Report, Requirements,
-    Verdict,
+    Algorithm, Component, Engine, Error, Finding, FindingKind, LoadOptions, Options, Report,
+    Requirements, Unsupported, Verdict,
 };
 
 use super::expected::{Case, Expectation};
@@ -82,7 +82,7 @@ pub fn run_case(path: &Path, case: &Case, flags: [&CaseFlags; 2], options: Optio
     if path.is_file() {
         let options = override_options(options, flags);
         let comparing = load_case(path, flags)
-            .and_then(|requirements| result.compare_all(case, &requirements, &options));
+            .and_then(|components| result.compare_all(case, &components, &options));
         if let Err(error) = comparing {
             result.record_refusal(case, &error);
         }
@@ -106,14 +106,21 @@ fn override_options(mut options: Options, flags: [&CaseFlags; 2]) -> Options {
     options
 }
 
-fn load_case(path: &Path, flags: [&CaseFlags; 2]) -> Result<Requirements, Error> {
+fn load_case(path: &Path, flags: [&CaseFlags; 2]) -> Result<Vec<Component>, Error> {
     let mut options = LoadOptions::default();
     let mut format = None;
     for flags in flags {
         flags.reading.apply_to(&mut options);
         format = flags.reading.input_format.or(format);
     }
-    Requirements::load(&[open_input(path, format)?], &options)
+    let components = Requirements::load_components(&[open_input(path, format)?], &options)?;
+    let refusal = components
+        .iter()
+        .find_map(|it| it.requirements.as_ref().err());
+    match refusal {
+        Some(error) if options.unsupported == Unsupported::Refuse => Err(error.clone()),
+        _ => Ok(components),
+    }
 }
 
 impl CaseResult {
@@ -139,22 +146,16 @@ impl CaseResult {
     fn compare_all(
         &mut self,
         case: &Case,
-        requirements: &Requirements,
+        components: &[Component],
         options: &Options,
     ) -> Result<(), Error> {
         let mut limited = options.clone();
         if case.verdict == Expectation::Open {
             limited.timeout = limited.timeout.or(Some(OPEN_TIMEOUT));
         }
-        let report = requirements.check(&limited)?;
+        let report = Component::analyse_each(components, &limited, Requirements::check)?;
         self.compare_verdict(case.verdict, &report);
-        if let Some(certificate) = report.certificate() {
-            self.record_verification(&requirements.verify(
-                "its certificate",
-                certificate.as_bytes(),
-                options,
-            )?);
-        }
+        self.verify_certificate(&report, components, options)?;
         if let Some(expected) = case.shortest {
             self.compare_shortest_witness(expected, &report, options);
         }
@@ -164,16 +165,107 @@ impl CaseResult {
         {
             let mut options = options.clone();
             options.all = options.all.or(Some(Options::DEFAULT_MAX_FINDINGS));
-            self.compare_conflicts(expected, &requirements.check(&options)?);
+            self.compare_conflicts(
+                expected,
+                &Component::analyse_each(components, &options, Requirements::check)?,
+            );
         }
         if let Some(expected) = &case.vacuous {
-            let report = requirements.vacuity(options)?;
+            let report = Component::analyse_each(components, options, Requirements::vacuity)?;
             self.blessed.vacuous = Some(self.compare_ids(FindingKind::Vacuous, expected, &report));
         }
         if let Some(expected) = &case.redundant {
-            let report = requirements.redundancy(options)?;
+            let report = Component::analyse_each(components, options, Requirements::redundancy)?;
             self.blessed.redundant =
                 Some(self.compare_ids(FindingKind::Redundant, expected, &report));
+        }
+        if case.realizable.is_some() || case.unrealizable.is_some() {
+            let mut options = options.clone();
+            options.all = case
+                .unrealizable
+                .as_ref()
+                .map(|_| Options::DEFAULT_MAX_FINDINGS);
+            // The flags of a case may be meant for its check.
+            options.algorithm = Algorithm::Auto;
+            if options.engine != Engine::Explicit {
+                options.engine = Engine::Sat;
+            }
+            let report = Component::analyse_each(components, &options, Requirements::realize)?;
+            self.compare_realizability(case, &report);
+            self.verify_certificate(&report, components, &options)?;
+        }
+        Ok(())
+    }
+
+    fn compare_realizability(&mut self, case: &Case, report: &Report) {
+        let name = |is_realizable| {
+            if is_realizable {
+                "realizable"
+            } else {
+                "unrealizable"
+            }
+        };
+        match (case.realizable, report.realizable()) {
+            (None, _) => {}
+            (Some(_), None) => self.record_undecided("realizability", report),
+            (Some(expected), Some(found)) => {
+                self.blessed.realizable = Some(found);
+                if expected != found {
+                    self.mismatches.push(format!(
+                        "expected {}, but it is {}",
+                        name(expected),
+                        name(found)
+                    ));
+                }
+            }
+        }
+        let Some(expected) = &case.unrealizable else {
+            return;
+        };
+        if !report.is_complete() {
+            return self.record_undecided("the cores", report);
+        }
+        let sort = |cores: Vec<Vec<String>>| {
+            cores
+                .into_iter()
+                .map(|it| it.into_iter().sorted().collect_vec())
+                .sorted()
+                .collect_vec()
+        };
+        let list_ids =
+            |core: &Finding| core.requirements().into_iter().map(str::to_owned).collect();
+        let (expected, found) = (
+            sort(expected.clone()),
+            sort(report.findings().iter().map(list_ids).collect()),
+        );
+        if expected != found {
+            let show = |cores: &[Vec<String>]| {
+                cores
+                    .iter()
+                    .map(|it| format!("[{}]", it.join(", ")))
+                    .join(", ")
+            };
+            self.mismatches.push(format!(
+                "expected the cores [{}], but found [{}]",
+                show(&expected),
+                show(&found)
+            ));
+            self.blessed.unrealizable = Some(found);
+        }
+    }
+
+    /// Checks the report's certificate as it would be saved, if it has one.
+    fn verify_certificate(
+        &mut self,
+        report: &Report,
+        components: &[Component],
+        options: &Options,
+    ) -> Result<(), Error> {
+        if let Some(certificate) = report.certificate() {
+            let verify = |set: &Requirements, options: &Options| {
+                set.verify("its certificate", certificate.as_bytes(), options)
+            };
+            self.record_verification(&Component::analyse_each(components, options, verify)?);
         }
         Ok(())
     }

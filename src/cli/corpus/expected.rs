@@ -51,6 +51,11 @@ pub struct Case {
     pub vacuous: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub redundant: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub realizable: Option<bool>,
+    /// Every core.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unrealizable: Option<Vec<Vec<String>>>,
     /// The note, and whatever else the file's owner keeps here.
     #[serde(flatten)]
     pub other: Map<String, Value>,
@@ -67,6 +72,8 @@ impl Case {
             conflicts: None,
             vacuous: None,
             redundant: None,
+            realizable: None,
+            unrealizable: None,
             other: Map::new(),
         }
     }

@@ -25,7 +25,7 @@ pub struct SavedLinear(Vec<(SavedVar, SavedNumber)>, SavedNumber);
 
 /// How a term compares with zero.
 #[derive(Serialize, Deserialize)]
-enum SavedConstraint {
+pub enum SavedConstraint {
     #[serde(rename = ">=")]
     Weak(SavedLinear),
     #[serde(rename = ">")]
@@ -34,7 +34,7 @@ enum SavedConstraint {
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum SavedLemma {
+pub enum SavedLemma {
     Farkas(Vec<(SavedNumber, SavedConstraint)>),
     Tangent(SavedVar, SavedNumber, SavedNumber),
 }

@@ -6,6 +6,7 @@
 //! differ from the names in the code.
 
 mod arithmetic;
+mod game;
 mod states;
 
 use std::ops::RangeInclusive;
@@ -28,12 +29,14 @@ use arithmetic::{
     SavedArithmetic, SavedLinear, SavedLinearInvariant, SavedNumber, SavedVar, open_numbers,
     save_numbers,
 };
+use game::SavedGame;
+pub use game::is_about_realizability;
 use states::SavedStateSet;
 
 const FORMAT: &str = "reqsat certificate";
-/// Version 2 adds sets of states and the first letter, and version 3 arithmetic. A certificate is
-/// written in the oldest version that can hold it.
-const VERSIONS: RangeInclusive<u64> = 1..=3;
+/// Version 2 adds sets of states and the first letter, version 3 arithmetic, and version 4
+/// controllers. A certificate is written in the oldest version that can hold it.
+const VERSIONS: RangeInclusive<u64> = 1..=4;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -62,6 +65,7 @@ enum SavedProof {
     SuccessByStates(SavedStateSet),
     #[serde(rename = "success-linear")]
     SuccessByArithmetic(SavedLinearInvariant),
+    Realizable(SavedGame),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -175,9 +179,40 @@ fn to_json(value: &impl Serialize) -> String {
 }
 
 impl File {
+    /// The contents of a file with a proof about the requirements of this fingerprint.
+    fn write(
+        requirements: String,
+        proof: SavedProof,
+        arithmetic: Option<SavedArithmetic>,
+    ) -> String {
+        let mut file = File {
+            format: FORMAT.to_owned(),
+            version: 0,
+            requirements,
+            checksum: String::new(),
+            proof,
+            arithmetic,
+        };
+        (file.version, file.checksum) = (file.least_version(), file.compute_checksum());
+        to_json(&file) + "\n"
+    }
+
+    /// Reads a file that is whole, and about the requirements of this fingerprint.
+    fn read(bytes: &[u8], requirements: &str) -> Result<File, OpenError> {
+        let file = parse_file(bytes).map_err(OpenError::Malformed)?;
+        if file.requirements != requirements {
+            return Err(OpenError::Rejected(Fault::OtherRequirements));
+        }
+        if file.checksum != file.compute_checksum() {
+            return Err(OpenError::Rejected(Fault::Checksum));
+        }
+        Ok(file)
+    }
+
     /// The oldest version of the format that can hold it.
     fn least_version(&self) -> u64 {
         match &self.proof {
+            SavedProof::Realizable(_) => 4,
             _ if self.arithmetic.is_some() => 3,
             SavedProof::Error(proof)
                 if proof.state_sets.is_empty() && proof.first_letter.is_none() =>
@@ -220,27 +255,16 @@ impl Certificate {
                 SavedProof::SuccessByArithmetic(invariant.into())
             }
         };
-        let mut file = File {
-            format: FORMAT.to_owned(),
-            version: 0,
-            requirements: fingerprint_spec(spec),
-            checksum: String::new(),
+        File::write(
+            fingerprint_spec(spec),
             proof,
-            arithmetic: arithmetic.map(SavedArithmetic::from),
-        };
-        (file.version, file.checksum) = (file.least_version(), file.compute_checksum());
-        to_json(&file) + "\n"
+            arithmetic.map(SavedArithmetic::from),
+        )
     }
 
     /// Reads a certificate without checking its proof.
     pub fn open(bytes: &[u8], spec: &Spec) -> Result<(Certificate, Option<Arithmetic>), OpenError> {
-        let file = parse_file(bytes).map_err(OpenError::Malformed)?;
-        if file.requirements != fingerprint_spec(spec) {
-            return Err(OpenError::Rejected(Fault::OtherRequirements));
-        }
-        if file.checksum != file.compute_checksum() {
-            return Err(OpenError::Rejected(Fault::Checksum));
-        }
+        let file = File::read(bytes, &fingerprint_spec(spec))?;
         let arithmetic = file.arithmetic.map(Arithmetic::from);
         if arithmetic
             .as_ref()
@@ -252,6 +276,9 @@ impl Certificate {
         }
         let goal = Goal::ForegoneSuccess;
         let certificate = match file.proof {
+            SavedProof::Realizable(_) => {
+                return Err(OpenError::Rejected(Fault::AboutRealizability));
+            }
             SavedProof::Error(proof) => Certificate::Error(proof.into()),
             SavedProof::Success(invariant) => {
                 Certificate::Success(SafetyProof::Clauses(InductiveInvariant {

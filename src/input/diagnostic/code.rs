@@ -77,6 +77,8 @@ pub enum Code {
     FretReading,
     /// Requirements of a FRET project are prose, and were not checked.
     Prose,
+    /// The assumptions have a dead end, in which a controller wins for no good reason.
+    AssumptionDeadEnd,
 }
 
 impl Code {
@@ -116,6 +118,7 @@ impl Code {
         Code::InferredType,
         Code::FretReading,
         Code::Prose,
+        Code::AssumptionDeadEnd,
     ];
 
     /// Its name in kebab case, such as `unknown-name`.
@@ -151,6 +154,7 @@ impl Code {
             Code::Scenario => "scenario",
             Code::CellReading => "cell-reading",
             Code::Direction => "direction",
+            Code::AssumptionDeadEnd => "assumption-dead-end",
             Code::Prose => "prose",
             Code::FretReading => "fret-reading",
             Code::InferredType => "inferred-type",

@@ -25,8 +25,8 @@ pub use ctl::CtlReader;
 use super::syntax::{Expression, Gap, Item, Name, Tree};
 use super::{Code, Diagnostic, LoadOptions, Warnings, limits};
 use crate::spec::{
-    ClockId, Constant, MachinePart, Mention, MentionKind, NameId, Number, RequirementId, SourceId,
-    Sources, Span, Spec, Symbol, Ticks, WrittenBound,
+    ClockId, Constant, ContractRole, MachinePart, Mention, MentionKind, NameId, Number,
+    RequirementId, SourceId, Sources, Span, Spec, Symbol, Ticks, WrittenBound,
 };
 use definition::Definitions;
 use duration::TimeScale;
@@ -46,6 +46,7 @@ pub struct Symbols(FxHashMap<Arc<str>, NameId>);
 pub struct Rejection {
     /// The id, if it is a requirement.
     pub requirement: Option<String>,
+    pub role: ContractRole,
     pub span: Span,
     /// Empty if it only uses a name whose declaration was rejected.
     pub errors: Vec<Diagnostic>,
@@ -160,6 +161,7 @@ impl Current<'_> {
     fn reject(self, requirement: Option<String>, span: Span) -> Rejection {
         Rejection {
             requirement,
+            role: ContractRole::Guarantee,
             span,
             errors: self.errors,
             omitted: self.omitted,

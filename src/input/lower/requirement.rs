@@ -99,7 +99,16 @@ impl Lowering<'_> {
         }
         let mut found = std::mem::take(&mut self.current);
         let Some(body) = body.filter(|_| !is_repeated) else {
-            return Err(found.reject(Some(name), syntax.span));
+            // It may have been meant as FRETish.
+            let role = if names_assumption(&name) {
+                ContractRole::Assumption
+            } else {
+                syntax.role
+            };
+            return Err(Rejection {
+                role,
+                ..found.reject(Some(name), syntax.span)
+            });
         };
         found.bounds.sort_by_key(|bound| bound.span);
         found.bounds.shrink_to_fit();

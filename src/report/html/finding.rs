@@ -18,6 +18,7 @@ pub fn render(report: &Report, finding: &Finding, number: Option<usize>) -> Mark
     let label = match (number, finding.kind()) {
         (None, _) => "Example".to_owned(),
         (Some(number), FindingKind::RtInconsistency) => format!("Conflict {number}"),
+        (Some(number), FindingKind::Unrealizable) => format!("Core {number}"),
         (Some(number), _) => format!("Finding {number}"),
     };
     let anchor = number.map(|number| format!("finding-{number}"));
@@ -25,7 +26,11 @@ pub fn render(report: &Report, finding: &Finding, number: Option<usize>) -> Mark
     html! {
         details.finding id=[anchor] data-keys=(printable(&list_keys(finding))) open[is_open] {
             summary {
-                b { (label) } " " (render_prose(finding.title()))
+                b { (label) } " "
+                @if let Some(component) = finding.component() {
+                    span.tag { (printable(component)) } " "
+                }
+                (render_prose(finding.title()))
                 @if report.gone.is_some() {
                     " " span.tag { @if finding.known { "known" } @else { "new" } }
                 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use crate::analysis::{Onset, Phase};
-use crate::report::{Finding, Role, Segment};
+use crate::report::{Finding, FindingKind, Role, Segment};
 use crate::spec::{
     Automaton, Body, Formula, LocationId, Number, Ramp, RequirementId, SignalId, SparseLetter,
     Spec, Ticks,
@@ -26,6 +26,14 @@ const MOST_RAMPS: usize = 4;
 pub struct Event {
     pub tick: Ticks,
     pub sentences: String,
+}
+
+/// Who is the subject of a sentence about values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Voice {
+    Signals,
+    /// The environment and the controller.
+    Players,
 }
 
 /// What happens on one tick.
@@ -69,6 +77,10 @@ pub fn list_events(finding: &Finding) -> Vec<Event> {
         note_reactions(spec, role, &mut moments);
     }
 
+    let voice = match finding.kind() {
+        FindingKind::Unrealizable => Voice::Players,
+        _ => Voice::Signals,
+    };
     let is_crowded = moments.len() > MOST_LINES;
     let mut events = Vec::new();
     for (&tick, moment) in &moments {
@@ -76,7 +88,7 @@ pub fn list_events(finding: &Finding) -> Vec<Event> {
         if let Some(segment) = segments[..started].last()
             && (!is_crowded || !moment.causes.is_empty())
         {
-            let sentences = moment.describe(spec, tick, segment.letter);
+            let sentences = moment.describe(spec, tick, segment.letter, voice);
             events.push(Event { tick, sentences });
         }
     }
@@ -215,8 +227,8 @@ fn list_signals(spec: &Spec, formulas: Vec<Formula>) -> Vec<SignalId> {
 }
 
 impl Moment<'_> {
-    fn describe(&self, spec: &Spec, tick: Ticks, letter: SparseLetter<'_>) -> String {
-        let values = self.describe_values(spec, tick, letter);
+    fn describe(&self, spec: &Spec, tick: Ticks, letter: SparseLetter<'_>, voice: Voice) -> String {
+        let values = self.describe_values(spec, tick, letter, voice);
         let triggered = spec.list(&self.triggered);
         let mut text = match (values.as_str(), triggered.as_str()) {
             ("", "") => format!("At tick {tick},"),
@@ -234,7 +246,13 @@ impl Moment<'_> {
     }
 
     /// The signals that change, after those of any cause that is no change.
-    fn describe_values(&self, spec: &Spec, tick: Ticks, letter: SparseLetter<'_>) -> String {
+    fn describe_values(
+        &self,
+        spec: &Spec,
+        tick: Ticks,
+        letter: SparseLetter<'_>,
+        voice: Voice,
+    ) -> String {
         let changes = |signal: &SignalId| self.changed.contains(signal);
         let steady_causes = self
             .causes
@@ -243,18 +261,38 @@ impl Moment<'_> {
         let signals = steady_causes.flatten().chain(&self.changed);
         let signals = signals.copied().unique().collect_vec();
 
+        let shown = &signals[..signals.len().min(MOST_VALUES)];
+        let value_of = |id: SignalId| letter[id].readable(&spec.signals[id].sort);
         let mut clauses = Vec::new();
-        for &id in signals.iter().take(MOST_VALUES) {
-            let signal = &spec.signals[id];
-            let is_new = tick > 0 && changes(&id);
-            let verb = if is_new { "becomes" } else { "is" };
-            let value = letter[id].readable(&signal.sort);
-            clauses.push(format!("`{}` {verb} {value}", signal.name));
+        if voice == Voice::Players {
+            for (player, is_input) in [("the environment", true), ("the controller", false)] {
+                let own = shown.iter().filter(|&&id| spec.is_input(id) == is_input);
+                let settings = listed(
+                    own.map(|&id| format!("`{}` to {}", spec.signals[id].name, value_of(id))),
+                );
+                clauses.extend((!settings.is_empty()).then(|| format!("{player} sets {settings}")));
+            }
+        } else {
+            for &id in shown {
+                let verb = if tick > 0 && changes(&id) {
+                    "becomes"
+                } else {
+                    "is"
+                };
+                clauses.push(format!(
+                    "`{}` {verb} {}",
+                    spec.signals[id].name,
+                    value_of(id)
+                ));
+            }
         }
         if signals.len() > MOST_VALUES {
             let rest = signals.len() - MOST_VALUES;
             clauses.push(format!("{rest} more signals are as in the diagram"));
         }
-        listed(clauses)
+        match voice {
+            Voice::Signals => listed(clauses),
+            Voice::Players => clauses.join(", and "),
+        }
     }
 }

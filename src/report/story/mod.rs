@@ -1,6 +1,7 @@
 //! The words for a finding: a title, and a story of a few plain lines.
 
 mod events;
+mod play;
 mod witness;
 
 use std::fmt;
@@ -70,6 +71,14 @@ pub fn word_title(details: &Details) -> String {
             let ids = witness::list_deadlines_first(roles);
             format!("the success of {ids} is certain before it is reached")
         }
+        Details::Unrealizable(core) => {
+            let ids = list_ids(&core.guarantees);
+            match core.guarantees.len() {
+                1 => format!("no controller can keep {ids}"),
+                2 => format!("no controller can keep both {ids}"),
+                _ => format!("no controller can keep all of {ids}"),
+            }
+        }
         Details::Vacuous { requirement, .. } => format!("`{}` is vacuous", requirement.id()),
         Details::Untriggered { requirement, .. } => {
             format!("`{}` is never triggered", requirement.id())
@@ -109,6 +118,7 @@ pub fn tell_story(finding: &Finding) -> Vec<Line> {
     let mut story = Story::default();
     match &finding.details {
         Details::Conflict(conflict) => witness::tell_conflict(&mut story, finding, conflict),
+        Details::Unrealizable(core) => play::tell_play(&mut story, finding, core),
         Details::ForegoneSuccess { tick, .. } => witness::tell_success(&mut story, finding, *tick),
         Details::Vacuous {
             causes, unreached, ..

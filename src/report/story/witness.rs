@@ -20,8 +20,13 @@ pub fn tell_conflict(story: &mut Story, finding: &Finding, conflict: &Conflict) 
     tell_events(story, before);
     tell_point_of_no_return(story, conflict);
     tell_events(story, after);
-    tell_demands(story, conflict);
-    tell_ranges(story, &finding.spec, conflict);
+    tell_dead_end(story, conflict);
+    tell_demands_of(
+        story,
+        &finding.spec,
+        &conflict.roles.iter().collect_vec(),
+        conflict.tick,
+    );
 
     tell_delay_sums(story, &conflict.delay_sums);
 }
@@ -58,7 +63,7 @@ fn tell_point_of_no_return(story: &mut Story, conflict: &Conflict) {
     }
 }
 
-fn tell_demands(story: &mut Story, conflict: &Conflict) {
+fn tell_dead_end(story: &mut Story, conflict: &Conflict) {
     let tick = conflict.tick;
     story.add_paragraph(if tick == 0 {
         "No values will do even for the first tick, tick 0:".to_owned()
@@ -69,15 +74,20 @@ fn tell_demands(story: &mut Story, conflict: &Conflict) {
     } else {
         format!("At tick {tick}, no values will do:")
     });
-    for role in sort_deadlines_first(&conflict.roles) {
+}
+
+/// What each of some requirements asks of a tick, and what the declarations allow.
+pub fn tell_demands_of(story: &mut Story, spec: &Spec, roles: &[&Role], tick: Ticks) {
+    for role in sort_deadlines_first(roles.iter().copied()) {
         let demand = describe_demand(role.requirement(), &role.demand(), tick);
         story.add_item(format!("{demand}."));
     }
+    tell_ranges(story, spec, roles);
 }
 
 /// A declared range can be what leaves no way out, and no requirement shows it.
-fn tell_ranges(story: &mut Story, spec: &Spec, conflict: &Conflict) {
-    let signals = spec.signals_of(conflict.roles.iter().map(|role| role.requirement().index));
+fn tell_ranges(story: &mut Story, spec: &Spec, roles: &[&Role]) {
+    let signals = spec.signals_of(roles.iter().map(|role| role.requirement().index));
     let signals = signals.into_iter().map(|id| &spec.signals[id]);
     let ranged = signals.filter(|it| matches!(it.sort, Sort::Range(..) | Sort::RealRange(..)));
     let declarations = ranged
@@ -115,9 +125,11 @@ fn describe_delay(delay: &Delay) -> String {
 
 /// In a wide conflict most requirements forbid something, and the one that presses is easily
 /// overlooked.
-fn sort_deadlines_first(roles: &[Role]) -> impl Iterator<Item = &Role> {
+fn sort_deadlines_first<'a>(
+    roles: impl IntoIterator<Item = &'a Role>,
+) -> impl Iterator<Item = &'a Role> {
     let has_deadline = |role: &Role| Timing::of_demand(&role.part.demand).is_deadline();
-    roles.iter().sorted_by_key(|role| !has_deadline(role))
+    roles.into_iter().sorted_by_key(|role| !has_deadline(role))
 }
 
 /// The ids of a witness's requirements, in the order of its story.

@@ -16,7 +16,10 @@ fn fretish_factor_operator(cursor: &Cursor<'_>) -> Option<Operator> {
     multiplicative_operator(cursor)
 }
 
-impl Parser<'_> {
+/// Adds the node of a binary operator.
+pub(super) type Connective<'a> = fn(&mut Parser<'a>, [Expression; 2]) -> Expression;
+
+impl<'a> Parser<'a> {
     /// `<->`, which groups to the left.
     pub(super) fn parse_fretish_expression(&mut self) -> Parsed<Expression> {
         self.parse_from_the_left(Self::parse_fretish_implication, |cursor| {
@@ -28,7 +31,7 @@ impl Parser<'_> {
     pub(super) fn parse_from_the_left(
         &mut self,
         parse_operand: fn(&mut Self) -> Parsed<Expression>,
-        operator_at: fn(&Cursor<'_>) -> Option<fn(&mut Self, [Expression; 2]) -> Expression>,
+        operator_at: fn(&Cursor<'_>) -> Option<Connective<'a>>,
     ) -> Parsed<Expression> {
         let mut left = parse_operand(self)?;
         let mut levels = 0;

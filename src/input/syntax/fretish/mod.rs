@@ -224,8 +224,7 @@ impl<'a> Parser<'a> {
         let next = self.cursor.ahead();
         let names_mode = self.cursor.at_word("mode")
             && next.clone().parse_fretish_name("").is_ok()
-            && !next.at_word("mode")
-            && !next.ahead().at_word("shall");
+            && !next.at_word("mode");
         if names_mode {
             self.cursor.advance();
             return self.parse_fretish_expression();
