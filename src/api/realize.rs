@@ -87,11 +87,6 @@ impl Requirements {
         Ok(report)
     }
 
-    /// Whether each signal that is read has a direction, and some signal is an output.
-    pub fn has_directions(&self) -> bool {
-        check_directions(&self.0.spec).is_ok()
-    }
-
     /// Refuses a set that makes no game.
     fn check_contract(&self, options: &Options) -> Result<(), Error> {
         let spec = &self.0.spec;

@@ -11,7 +11,7 @@ use crate::control::Stop;
 use crate::input::{Code, Diagnostic, Error};
 use crate::monitor::Purpose;
 use crate::report::{Details, Finding, Report, RequirementRef, Task};
-use crate::spec::{RequirementId, SparseTrace};
+use crate::spec::{ContractRole, RequirementId, SparseTrace};
 use crate::text::nearest;
 
 /// A report that has all but its findings, and the answers that they are to be made of.
@@ -158,7 +158,11 @@ impl Requirements {
     /// The requirements with these ids, in the order of the set. No ids at all select them all.
     fn select_subjects(&self, ids: &[String]) -> Result<Vec<RequirementId>, Error> {
         if ids.is_empty() {
-            return Ok(self.0.spec.requirements.indices().collect());
+            // A definition is no claim of the user's, and so is neither vacuous nor redundant.
+            let requirements = self.0.spec.requirements.iter_enumerated();
+            let stated =
+                requirements.filter(|(_, it)| !matches!(it.role, ContractRole::Definition(_)));
+            return Ok(stated.map(|(id, _)| id).collect());
         }
         let mut subjects = Vec::new();
         for id in ids {

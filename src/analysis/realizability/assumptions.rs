@@ -13,7 +13,7 @@ use crate::control::Stop;
 use crate::evidence::Outcome;
 use crate::logic::Gates;
 use crate::model::Model;
-use crate::model::game::{Arena, Case, Contract, GameEncoder, Owner, Repair};
+use crate::model::game::{Arena, Case, Contract, GameEncoder, Owner};
 use crate::monitor::Monitors;
 use crate::sat::Context;
 use crate::spec::{RequirementId, Spec};
@@ -50,14 +50,7 @@ pub fn find_reader_of_outputs(
             continue;
         };
         let mut encoder = GameEncoder::new(&arena, context);
-        let resting = encoder.add_case(
-            &mut arena,
-            &Case {
-                bits: Vec::new(),
-                numbers: Vec::new(),
-                repair: Repair::None,
-            },
-        );
+        let resting = encoder.add_case(&mut arena, &Case::resting());
         let (free, resting) = (
             encoder.encode(&arena, arena.assumed),
             encoder.encode_in(resting, &arena, arena.assumed),

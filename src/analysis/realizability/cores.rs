@@ -8,11 +8,12 @@
 use itertools::Itertools;
 
 use crate::control::Stop;
+use crate::engine::game::Winner;
 use crate::sat::{Cnf, Context, Literal};
 use crate::spec::RequirementId;
 
-/// For some guarantees in order: an unrealizable subset, or `None` if they are realizable.
-pub type Decide<'a> = dyn FnMut(&[RequirementId]) -> Result<Option<Vec<RequirementId>>, Stop> + 'a;
+/// Solves the game of some guarantees, which are in order.
+pub type Decide<'a> = dyn FnMut(&[RequirementId]) -> Result<Winner, Stop> + 'a;
 
 pub struct CoreEnumerator {
     guarantees: Vec<(RequirementId, Literal)>,
@@ -104,16 +105,16 @@ impl CoreEnumerator {
         if self.realizable.iter().any(|known| is_subset(&set, known)) {
             return Ok(None);
         }
-        let unrealizable = decide(&set)?;
-        if unrealizable.is_none() {
-            let others = self
-                .guarantees
-                .iter()
-                .filter(|(id, _)| set.binary_search(id).is_err());
-            self.map
-                .add_clause(&others.map(|&(_, it)| it).collect_vec());
-            self.realizable.push(set);
+        if let Winner::Environment(unrealizable) = decide(&set)? {
+            return Ok(Some(unrealizable));
         }
-        Ok(unrealizable)
+        let others = self
+            .guarantees
+            .iter()
+            .filter(|(id, _)| set.binary_search(id).is_err());
+        self.map
+            .add_clause(&others.map(|&(_, it)| it).collect_vec());
+        self.realizable.push(set);
+        Ok(None)
     }
 }

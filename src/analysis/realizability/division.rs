@@ -11,7 +11,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{Lit, Node};
+use crate::logic::Lit;
 use crate::model::game::{Arena, Bit, BitId, Contract, Leaf, Owner};
 use crate::monitor::Monitors;
 use crate::partition::Partition;
@@ -206,17 +206,13 @@ fn fix_pure_outputs(
 
 /// The bits of a gate, each with the values that can help to make it true.
 fn list_polarities(arena: &Arena, gate: Lit) -> Vec<(BitId, bool)> {
-    let mut polarities = Vec::new();
-    let mut seen = FxHashSet::default();
-    let mut pending = vec![gate];
-    while let Some(lit) = pending.pop() {
-        match arena.graph.node(lit) {
-            _ if !seen.insert(lit) => {}
-            Node::Leaf(Leaf::Bit(bit)) => polarities.push((bit, lit.is_positive())),
-            Node::And(left, right) if lit.is_positive() => pending.extend([left, right]),
-            Node::And(left, right) => pending.extend([!left, !right]),
-            _ => {}
-        }
-    }
-    polarities
+    let as_bit = |(leaf, truth)| match leaf {
+        Leaf::Bit(bit) => Some((bit, truth)),
+        Leaf::Atom(_) => None,
+    };
+    arena
+        .list_polarities(gate)
+        .into_iter()
+        .filter_map(as_bit)
+        .collect()
 }

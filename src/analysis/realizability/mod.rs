@@ -8,39 +8,24 @@
 mod assumptions;
 mod cores;
 mod division;
+mod games;
 mod play;
-
-use std::collections::BTreeMap;
-
-use itertools::Itertools;
-use rayon::prelude::*;
 
 pub use assumptions::find_reader_of_outputs;
 pub use play::{Alternative, Play};
 
-use super::{Analysis, BUDGET_GROWTH, Engine, Event, FIRST_BUDGET, Undecided};
+use super::{Analysis, Engine, Event, Undecided};
 use crate::circuit::Oracle;
-use crate::control::{Budget, Defect, Limit, Stop};
+use crate::control::{Limit, Stop};
 use crate::engine::explicit::is_realizable;
-use crate::engine::game::{GameSolver, Winner};
-use crate::evidence::game::{
-    Controller, GameCertificate, PartProof, VerifiedControllers, verify_controllers,
-    verify_counterstrategy,
-};
-use crate::model::game::{Arena, Contract};
+use crate::engine::game::Winner;
+use crate::evidence::game::VerifiedControllers;
+use crate::input::MOST_TICKS;
+use crate::model::game::Contract;
 use crate::monitor::{Monitors, Purpose, Templates};
 use crate::spec::{ContractRole, RequirementId, Spec, Ticks};
 use cores::CoreEnumerator;
-use division::Division;
-
-/// What a game with numbers gets in all, since its attractor need not be reached in any finite
-/// number of steps. It takes about a minute.
-const ARITHMETIC_BUDGET: Budget = Budget::new(60_000_000);
-/// What the shrinking of a core gets before the core is reported as it is, in case time runs out.
-const SHRINKING_BUDGET: Budget = Budget::new(2_000_000);
-/// How many parts are solved at a time: enough to keep all cores busy, and few enough to stop soon
-/// after the first that is unrealizable.
-const PARTS_AT_ONCE: usize = 32;
+use games::Games;
 
 /// Guarantees that no controller can keep.
 #[derive(Clone, Debug)]
@@ -70,21 +55,6 @@ pub enum Conclusion {
     NotProved(Vec<Undecided>),
 }
 
-/// What became of one part.
-enum PartResult {
-    Won(Controller),
-    /// With its cores, and why there may be more.
-    Lost(Vec<Core>, Option<Stop>),
-}
-
-/// A set whose games are to be solved.
-struct Games<'a> {
-    analysis: &'a Analysis<'a>,
-    spec: &'a Spec,
-    monitors: &'a Monitors,
-    division: Division,
-}
-
 /// Decides realizability by the engine of the settings.
 pub fn check(analysis: &Analysis<'_>) -> Result<Conclusion, Stop> {
     let (spec, monitors) = (analysis.model.spec, analysis.model.monitors);
@@ -92,14 +62,7 @@ pub fn check(analysis: &Analysis<'_>) -> Result<Conclusion, Stop> {
     let conclusion = if analysis.settings.engine == Engine::Explicit {
         check_explicitly(analysis)?
     } else {
-        let division = Division::new(spec, monitors, &fragile);
-        Games {
-            analysis,
-            spec,
-            monitors,
-            division,
-        }
-        .solve()?
+        Games::new(analysis, spec, monitors, &fragile).solve()?
     };
     let requirements = spec.eventualities();
     if requirements.is_empty() || matches!(conclusion, Conclusion::NotProved(_)) {
@@ -128,9 +91,7 @@ fn list_deadlines(spec: &Spec) -> Vec<Ticks> {
         .filter_map(|it| it.ticks);
     let longest = 2 * (bounds.sum::<Ticks>() + spec.requirements.len() as Ticks) + 8;
     let short = [0, 1, 2, 4, 8, 32].into_iter().filter(|&it| it < longest);
-    short
-        .chain([longest.min(crate::input::MOST_TICKS)])
-        .collect()
+    short.chain([longest.min(MOST_TICKS)]).collect()
 }
 
 /// A set with a deadline in place of each "eventually" that has no bound, and its monitors.
@@ -181,20 +142,9 @@ fn keep_deadline(
         )?;
         return Ok(is_kept.then_some(realization));
     }
-    let games = Games {
-        analysis,
-        spec,
-        monitors,
-        division: Division::new(spec, monitors, fragile),
-    };
-    let parts = games.division.parts.par_iter();
-    let controllers: Result<Option<Vec<Controller>>, Stop> =
-        parts.map(|part| games.find_controller(part)).collect();
-    let Some(controllers) = controllers? else {
-        return Ok(None);
-    };
-    realization.controllers = Some(games.certify(controllers, Some(deadline))?);
-    Ok(Some(realization))
+    realization.controllers =
+        Games::new(analysis, spec, monitors, fragile).find_controllers(deadline)?;
+    Ok(realization.controllers.is_some().then_some(realization))
 }
 
 /// The second opinion: one game for the whole set, state by state.
@@ -211,7 +161,11 @@ fn check_explicitly(analysis: &Analysis<'_>) -> Result<Conclusion, Stop> {
         let members = [selected, &definitions].concat();
         let (limit, interrupt) = (analysis.settings.states, &analysis.context.interrupt);
         let is_won = is_realizable(spec, monitors, &assumptions, &members, limit, interrupt)?;
-        Ok((!is_won).then(|| selected.to_vec()))
+        Ok(if is_won {
+            Winner::Controller
+        } else {
+            Winner::Environment(selected.to_vec())
+        })
     };
     let mut enumerator = CoreEnumerator::new(optional, analysis.context);
     let mut count = 0;
@@ -240,237 +194,4 @@ fn check_explicitly(analysis: &Analysis<'_>) -> Result<Conclusion, Stop> {
         }),
         _ => Conclusion::NotProved(Vec::new()),
     })
-}
-
-impl<'a> Games<'a> {
-    /// Gives the parts turns with growing budgets, so that a hard one does not hide an easy core.
-    fn solve(&self) -> Result<Conclusion, Stop> {
-        let parts = &self.division.parts;
-        let limit = self.analysis.settings.all;
-        self.analysis.emit(Event::Started(parts.len()));
-        let mut controllers = BTreeMap::new();
-        let mut undecided = Vec::new();
-        let mut found = 0;
-        let mut pending = (0..parts.len()).collect_vec();
-        let mut budget = FIRST_BUDGET;
-        while !pending.is_empty() {
-            if pending.len() == 1 || budget > ARITHMETIC_BUDGET {
-                budget = Budget::UNLIMITED;
-            }
-            for chunk in std::mem::take(&mut pending).chunks(PARTS_AT_ONCE) {
-                let results: Vec<_> = chunk
-                    .par_iter()
-                    .map(|&at| self.solve_part(&parts[at], budget))
-                    .collect();
-                for (&position, result) in chunk.iter().zip(results) {
-                    let (cores, stop) = match result {
-                        Ok(PartResult::Won(controller)) => {
-                            controllers.insert(position, controller);
-                            (Vec::new(), None)
-                        }
-                        Ok(PartResult::Lost(cores, stop)) => (cores, stop),
-                        Err(Stop::OutOfBudget) => {
-                            pending.push(position);
-                            continue;
-                        }
-                        Err(stop) => (Vec::new(), Some(stop)),
-                    };
-                    self.analysis.emit(Event::Advanced);
-                    for core in cores {
-                        if let Some(limit) = limit.filter(|&limit| limit == found) {
-                            return Ok(Conclusion::NotProved(vec![Undecided::MoreConflicts(
-                                limit,
-                            )]));
-                        }
-                        self.analysis.emit(Event::Unrealizable(core));
-                        found += 1;
-                    }
-                    let requirements = || parts[position].guarantees.clone();
-                    let open = stop.map(|stop| Undecided::Game {
-                        requirements: requirements(),
-                        stop,
-                    });
-                    if found > 0 && limit.is_none() {
-                        return Ok(Conclusion::NotProved(open.into_iter().collect()));
-                    }
-                    undecided.extend(open);
-                }
-                if self.analysis.context.interrupt.is_triggered() && controllers.len() < parts.len()
-                {
-                    undecided.retain(|it| it.stop() != Some(&Stop::Interrupted));
-                    undecided.push(Undecided::Stopped(Stop::Interrupted));
-                    return Ok(Conclusion::NotProved(undecided));
-                }
-            }
-            budget = budget.times(BUDGET_GROWTH);
-        }
-        if controllers.len() < parts.len() {
-            return Ok(Conclusion::NotProved(undecided));
-        }
-        let controllers = if self.spec.eventualities().is_empty() {
-            Some(self.certify(controllers.into_values().collect(), None)?)
-        } else {
-            None
-        };
-        Ok(Conclusion::Realizable(Realization {
-            controllers,
-            deadline: None,
-        }))
-    }
-
-    fn certify(
-        &self,
-        controllers: Vec<Controller>,
-        deadline: Option<Ticks>,
-    ) -> Result<VerifiedControllers, Stop> {
-        let parts = self.division.parts.iter().cloned().zip(controllers);
-        let certificate = GameCertificate {
-            deadline,
-            fixed: self.division.fixed.clone(),
-            parts: parts
-                .map(|(contract, controller)| PartProof {
-                    contract,
-                    controller,
-                    lemmas: Vec::new(),
-                })
-                .collect(),
-        };
-        Ok(verify_controllers(
-            self.spec,
-            self.monitors,
-            certificate,
-            self.analysis.context,
-        )?)
-    }
-
-    fn start_solver(&self, part: &Contract) -> GameSolver<'a> {
-        GameSolver::new(
-            Arena::new(self.spec, self.monitors, part, &self.division.fixed),
-            self.analysis.context,
-        )
-    }
-
-    fn find_controller(&self, part: &Contract) -> Result<Option<Controller>, Stop> {
-        let mut solver = self.start_solver(part);
-        let guarantees = solver.list_optional();
-        Ok(
-            match solve_within(&mut solver, &guarantees, &mut { Budget::UNLIMITED })? {
-                Winner::Controller => Some(solver.into_controller()),
-                Winner::Environment(_) => None,
-            },
-        )
-    }
-
-    /// The `budget` is for the verdict. Cores take what they need.
-    fn solve_part(&self, part: &Contract, mut budget: Budget) -> Result<PartResult, Stop> {
-        let mut solver = self.start_solver(part);
-        let guarantees = solver.list_optional();
-        let Winner::Environment(first) = solve_within(&mut solver, &guarantees, &mut budget)?
-        else {
-            return Ok(PartResult::Won(solver.into_controller()));
-        };
-        let mut cores = Vec::new();
-        let enumerator = CoreEnumerator::new(guarantees, self.analysis.context);
-        let stop = self
-            .list_cores(part, &mut solver, enumerator, first, &mut cores)
-            .err();
-        Ok(PartResult::Lost(cores, stop))
-    }
-
-    /// Shrinks the `first` unrealizable set, and goes on to the others if all are asked for.
-    fn list_cores(
-        &self,
-        part: &Contract,
-        solver: &mut GameSolver<'_>,
-        mut enumerator: CoreEnumerator,
-        first: Vec<RequirementId>,
-        cores: &mut Vec<Core>,
-    ) -> Result<(), Stop> {
-        let mut decide = |selected: &[RequirementId], budget: &mut Budget| {
-            Ok(match solve_within(solver, selected, budget)? {
-                Winner::Controller => None,
-                Winner::Environment(guarantees) => Some(guarantees),
-            })
-        };
-        let mut next = Some(first);
-        while let Some(mut guarantees) = next {
-            let mut budget = SHRINKING_BUDGET;
-            if enumerator
-                .shrink(&mut guarantees, &mut |it| decide(it, &mut budget))
-                .is_err()
-            {
-                cores.push(self.explain(part, &guarantees)?);
-                enumerator.shrink(&mut guarantees, &mut |it| {
-                    decide(it, &mut { Budget::UNLIMITED })
-                })?;
-                let smaller = self.explain(part, &guarantees)?;
-                cores.pop();
-                cores.push(Core {
-                    is_minimal: true,
-                    ..smaller
-                });
-            } else {
-                cores.push(Core {
-                    is_minimal: true,
-                    ..self.explain(part, &guarantees)?
-                });
-            }
-            // One more than the limit shows that there are more.
-            if self
-                .analysis
-                .settings
-                .all
-                .is_none_or(|limit| cores.len() > limit)
-            {
-                break;
-            }
-            enumerator.block(&guarantees);
-            next =
-                enumerator.find_unrealizable(&mut |it| decide(it, &mut { Budget::UNLIMITED }))?;
-        }
-        Ok(())
-    }
-
-    /// Solves the game of some guarantees by themselves, with no output fixed, so that the
-    /// environment's strategy rests on nothing but its check.
-    fn explain(&self, part: &Contract, guarantees: &[RequirementId]) -> Result<Core, Stop> {
-        let contract = self.division.narrow(self.spec, part, guarantees);
-        let arena = Arena::new(self.spec, self.monitors, &contract, &BTreeMap::new());
-        let mut solver = GameSolver::new(arena, self.analysis.context);
-        if let Winner::Controller =
-            solve_within(&mut solver, guarantees, &mut { Budget::UNLIMITED })?
-        {
-            return Err(Defect::ProofFails("a core is realizable by itself".to_owned()).into());
-        }
-        let (mut arena, layers) = solver.into_counterstrategy();
-        let strategy = verify_counterstrategy(&mut arena, layers, self.analysis.context)?;
-        let play = play::play_out(self.analysis, &contract, &mut arena, &strategy)?;
-        let is_written =
-            |&id: &RequirementId| self.spec.requirements[id].role == ContractRole::Assumption;
-        Ok(Core {
-            guarantees: guarantees.to_vec(),
-            assumptions: contract
-                .assumptions
-                .into_iter()
-                .filter(is_written)
-                .collect(),
-            is_minimal: false,
-            play,
-        })
-    }
-}
-
-/// Solves a game within a budget, and within [`ARITHMETIC_BUDGET`] if it may go on for ever.
-fn solve_within(
-    solver: &mut GameSolver<'_>,
-    selected: &[RequirementId],
-    budget: &mut Budget,
-) -> Result<Winner, Stop> {
-    if *budget <= ARITHMETIC_BUDGET || solver.arena.quantities.is_empty() {
-        return solver.solve(selected, budget);
-    }
-    match solver.solve(selected, &mut { ARITHMETIC_BUDGET }) {
-        Err(Stop::OutOfBudget) => Err(Limit::Recurrence(solver.arena.blame()).into()),
-        result => result,
-    }
 }

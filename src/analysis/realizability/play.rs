@@ -8,15 +8,16 @@ use crate::analysis::{Analysis, Part};
 use crate::control::{Defect, Stop};
 use crate::evidence::game::VerifiedStrategy;
 use crate::evidence::replay;
+use crate::input::MOST_TICKS;
 use crate::linear::Constraint;
 use crate::logic::Lit;
-use crate::model::game::{Arena, Bit, Contract, Cube, GameEncoder, Owner, Position};
+use crate::model::game::{Arena, Bit, Contract, Cube, Evaluation, GameEncoder, Owner, Position};
 use crate::sat::{Context, Literal};
 use crate::spec::{ContractRole, Letter, RequirementId, SignalId, Spec, Ticks, Trace, Value};
 
 /// A play that changes more often than this is not written out. A counter takes a step for each of
 /// its values, and a clock does not.
-const MOST_STEPS: usize = 50_000;
+const MOST_STEPS: usize = 200_000;
 /// How many different answers of the controller are compared on one tick.
 const MOST_ANSWERS: usize = 5;
 /// How many other answers a story follows to their end.
@@ -64,15 +65,20 @@ fn does_not_replay() -> Stop {
     Defect::TraceDoesNotReplay.into()
 }
 
-/// Plays a strategy from the initial state, and replays the trace on the interpreter.
+/// Plays a strategy against some guarantees from the initial state, and replays the trace on the interpreter.
 pub fn play_out(
     analysis: &Analysis<'_>,
-    contract: &Contract,
     arena: &mut Arena,
+    guarantees: &[RequirementId],
     strategy: &VerifiedStrategy,
 ) -> Result<Option<Play>, Stop> {
     let (model, spec) = (analysis.model, analysis.model.spec);
-    let initial = arena.initial_position();
+    let initial = arena.select(guarantees);
+    let counting = arena.guarantees.iter().filter(|it| it.counts_in(&initial));
+    let contract = &Contract {
+        assumptions: arena.assumptions.iter().map(|&(id, _)| id).collect(),
+        guarantees: counting.map(|it| it.requirement).collect(),
+    };
     let mut simulator = Simulator::new(arena, analysis.context);
     let Some((steps, blocked)) = simulator.follow(strategy, initial, STEPS_WITH_ALTERNATIVES)?
     else {
@@ -150,7 +156,9 @@ fn complete_trace(
             let chosen = chosen.ok_or_else(does_not_replay)?;
             let mut letter = letter.clone();
             simulator.arena.write_letter(&chosen, &mut letter);
-            let (held, next) = simulator.arena.leap(&chosen, end - completed.ticks());
+            let (held, next) = simulator
+                .arena
+                .leap(&chosen, end - completed.ticks(), [].iter());
             completed.push(letter, held);
             position = next;
         }
@@ -240,12 +248,14 @@ impl<'a> Simulator<'a> {
                 );
                 state.numbers.set(var, value);
             }
-            let most = if steps.len() < STEPS_WITH_ALTERNATIVES {
-                MOST_ANSWERS
+            self.arena.settle(&mut state);
+            let mut answers = if steps.len() < STEPS_WITH_ALTERNATIVES {
+                self.list_answers(strategy, &state, MOST_ANSWERS)?
+            } else if let Some(repeated) = self.repeat_answer(&state) {
+                vec![repeated]
             } else {
-                1
+                self.list_answers(strategy, &state, 1)?
             };
-            let mut answers = self.list_answers(strategy, &state, most)?;
             let Some(position) = answers.pop() else {
                 let (position, blocked) = self.find_blocked(&state)?;
                 steps.push(Step {
@@ -262,11 +272,8 @@ impl<'a> Simulator<'a> {
                 .any(|it| self.arena.is_clock(it));
             let (ticks, next) = self.arena.leap(
                 &position,
-                if reads_clock {
-                    1
-                } else {
-                    crate::input::MOST_TICKS
-                },
+                if reads_clock { 1 } else { MOST_TICKS },
+                strategy.cubes(),
             );
             answers.retain(|_| steps.len() < compared);
             steps.push(Step {
@@ -277,6 +284,15 @@ impl<'a> Simulator<'a> {
             state = next;
         }
         Ok(None)
+    }
+
+    /// The position as it is, with the outputs of the tick before, if those violate nothing.
+    fn repeat_answer(&self, position: &Position) -> Option<Position> {
+        let mut evaluation = Evaluation::new(position);
+        let is_allowed = [self.arena.assumed, self.arena.kept]
+            .into_iter()
+            .all(|it| evaluation.holds(self.arena, it));
+        is_allowed.then(|| position.clone())
     }
 
     /// Outputs that violate nothing and lead to different cubes. The last leads to the latest layer.
@@ -308,7 +324,12 @@ impl<'a> Simulator<'a> {
         &mut self,
         position: &Position,
     ) -> Result<(Position, Vec<RequirementId>), Stop> {
-        let guarantees = &self.arena.guarantees;
+        let guarantees = self
+            .arena
+            .guarantees
+            .iter()
+            .filter(|it| it.counts_in(position))
+            .collect_vec();
         let gates: Vec<Lit> = guarantees.iter().map(|it| it.holds).collect();
         let holds = self.encoder.encode_each(self.arena, &gates);
         let mut hard = self.encoder.encode_cube(

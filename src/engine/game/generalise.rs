@@ -12,7 +12,7 @@ use crate::control::Stop;
 use crate::linear::{Constraint, Var, keep_tightest, project};
 use crate::logic::{Gates, Lit};
 use crate::model::game::{Case, Cube, Evaluation, Owner, Position};
-use crate::sat::Answer;
+use crate::sat::{Answer, Literal};
 use crate::spec::Number;
 
 /// After this many answers, the numbers are fixed to their values. Reasons that take so many only
@@ -42,7 +42,8 @@ impl GameSolver<'_> {
             !self.responses.encoder.encode(&self.arena, is_excused),
         ];
 
-        for round in 0.. {
+        let mut answers = Vec::new();
+        loop {
             let encoder = &mut self.responses.encoder;
             let literals = encoder.encode_cube(&self.arena, &cube);
             if let Answer::Unsat(core) = encoder
@@ -54,9 +55,11 @@ impl GameSolver<'_> {
                 break;
             }
             let answered = encoder.read_position(&self.arena);
-            let case = self.generalise_avoiding(&answered, excused);
+            let case = self.generalise_response(&answered, excused);
             let mut reason = self.explain_failure(counterexample, &case, excused, &cube);
-            if round >= MOST_ANSWERS || reason.iter().all(|it| it.holds_in(&answered.numbers)) {
+            if answers.len() >= MOST_ANSWERS
+                || reason.iter().all(|it| it.holds_in(&answered.numbers))
+            {
                 reason = pinned
                     .constraints
                     .iter()
@@ -66,26 +69,37 @@ impl GameSolver<'_> {
                 assert!(!reason.is_empty(), "the counterexample has no answer");
             }
             cube.constraints = keep_tightest(cube.constraints.into_iter().chain(reason));
+            answers.push(answered);
         }
-        self.minimise(cube, &hard)
+        self.minimise(&cube, &hard, &answers)
     }
 
     /// Drops literals one by one. Selectors go only where a core lets them, which costs no query.
-    fn minimise(&mut self, mut cube: Cube, hard: &[crate::sat::Literal]) -> Result<Cube, Stop> {
+    /// Nor does a constraint that alone keeps out one of the `answers`.
+    fn minimise(
+        &mut self,
+        cube: &Cube,
+        hard: &[Literal],
+        answers: &[Position],
+    ) -> Result<Cube, Stop> {
         let encoder = &mut self.responses.encoder;
-        let literals = encoder.encode_cube(&self.arena, &cube);
-        let is_selector = |at: usize| {
+        let literals = encoder.encode_cube(&self.arena, cube);
+        let is_spared = |at: usize| {
             cube.bits
                 .get(at)
-                .is_some_and(|&(bit, _)| self.arena.is_selector(bit))
+                .is_some_and(|&(bit, _)| self.arena.is_selector(bit) || bit == self.arena.started)
         };
         let mut kept = (0..literals.len()).collect_vec();
-        for dropped in (0..literals.len()).rev().filter(|&at| !is_selector(at)) {
+        for dropped in (0..literals.len()).rev().filter(|&at| !is_spared(at)) {
             let Ok(place) = kept.binary_search(&dropped) else {
                 continue;
             };
             let mut rest = kept.clone();
             rest.remove(place);
+            let wider = select_literals(cube, &rest);
+            if answers.iter().any(|answer| wider.contains(answer)) {
+                continue;
+            }
             let query = hard
                 .iter()
                 .copied()
@@ -95,8 +109,7 @@ impl GameSolver<'_> {
                 kept = core.into_iter().map(|at| rest[at]).collect();
             }
         }
-        cube = select_literals(&cube, &kept);
-        Ok(cube)
+        Ok(select_literals(cube, &kept))
     }
 
     /// Constraints on the state and the inputs that hold of the counterexample, and under which,
@@ -109,32 +122,20 @@ impl GameSolver<'_> {
         cube: &Cube,
     ) -> Vec<Constraint> {
         let arena = &self.arena;
-        let mut position = counterexample.clone();
-        for bit in arena.bits_of(Owner::Controller) {
-            position.bits[bit] = case.bits.binary_search(&bit).is_ok();
-        }
+        let position = arena.apply_case(case, counterexample);
         let mut equations = Vec::new();
         for var in arena.vars_of(Owner::Controller) {
-            let term = case
-                .numbers
-                .iter()
-                .find(|(it, _)| *it == var)
-                .map(|(_, term)| term.clone());
-            let term = term.unwrap_or_else(|| arena.quantities.resting_value(var).clone().into());
-            let value = term.value_in(&counterexample.numbers);
+            let term = arena.term_in_case(case, var);
             if var.is_integer() && !term.is_integral() {
-                position.numbers.set(var, value.floor());
                 equations.push(Constraint::at_least(&term, &var.into()));
                 equations.push(Constraint::greater(
                     &var.into(),
                     &term.plus(&Number::MINUS_ONE),
                 ));
             } else {
-                position.numbers.set(var, value);
                 equations.extend(Constraint::equal(&var.into(), &term));
             }
         }
-        arena.settle(&mut position);
 
         let is_output = |var: Var| arena.var_owner(var) == Owner::Controller;
         let explain = |gates: &[Lit]| {
@@ -162,9 +163,7 @@ impl GameSolver<'_> {
             reasons.push(explain(&[excused]));
         } else {
             for guarantee in &arena.guarantees {
-                if guarantee.selector.is_none_or(|it| position.bits[it])
-                    && !evaluation.holds(arena, guarantee.holds)
-                {
+                if guarantee.counts_in(&position) && !evaluation.holds(arena, guarantee.holds) {
                     reasons.push(explain(&[guarantee.holds]));
                 }
             }

@@ -6,12 +6,18 @@
 //! any such outputs. They give a new case; if there are none, the counterexample is generalised to
 //! a new cube. The environment wins once a cube has the initial state.
 //!
+//! That *backward* search looks at all states. A [forward](forward) one takes turns with it, and
+//! looks only at those that one controller reaches. The two share their losing cubes.
+//!
 //! Whether a guarantee counts is a bit of the state. So a cube names the guarantees that it rests
 //! on, and all that is learnt stays true for every subset of them.
 
-mod acceleration;
 mod counterexample;
+mod delays;
+mod dominance;
+mod forward;
 mod generalise;
+mod loops;
 mod response;
 mod skolem;
 
@@ -20,15 +26,22 @@ use itertools::Itertools;
 use crate::control::{Budget, Stop};
 use crate::evidence::game::{Controller, Layer};
 use crate::logic::Lit;
-use crate::model::game::{Arena, Case, Cube, Position, Repair};
+use crate::model::game::{Arena, Case, Cube, Owner, Position, Repair};
 use crate::sat::Context;
 use crate::spec::RequirementId;
 use counterexample::CounterexampleSolver;
+use forward::ForwardSearch;
+use loops::Shapes;
 use response::ResponseSolver;
 
-/// The solvers start afresh once they hold this many more cubes that are subsumed than that are
+/// The backward solver starts afresh once it holds this many more cubes that are subsumed than that are
 /// not. Each query pays for those.
 const SUBSUMED_ALLOWANCE: usize = 24;
+/// The work that the backward search does before the forward one starts. Most games are over by
+/// then.
+const HEAD_START: u64 = 6_000;
+/// With fewer outputs, plain cases are few enough, and each costs less than a greedy one.
+const FEWEST_FOR_GREEDY: usize = 8;
 
 /// Who wins with some guarantees selected.
 pub enum Winner {
@@ -44,41 +57,64 @@ struct Losing {
     after: Vec<Lit>,
 }
 
+/// What one step of a search comes to.
+#[derive(PartialEq, Eq)]
+enum Step {
+    /// No counterexample is left.
+    Closed,
+    Refined,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    Backward,
+    Forward,
+}
+
 pub struct GameSolver<'a> {
     pub arena: Arena,
     context: &'a Context,
     /// Every losing cube so far, with the environment's move.
     layers: Vec<Layer>,
+    shapes: Shapes,
     losing: Vec<Losing>,
-    /// How many of the cubes in the solvers are not among those.
+    /// How many of the cubes in the backward solver are not among those.
     subsumed: usize,
-    cases: Vec<Case>,
-    counterexamples: CounterexampleSolver,
     responses: ResponseSolver,
+    /// It keeps its cases from one subset to the next, and is set up on first use.
+    backward: Option<CounterexampleSolver>,
+    backward_cases: Vec<Case>,
+    /// For the present subset.
+    forward: Option<ForwardSearch<'a>>,
+    /// The search that found the latest controller.
+    winner: Option<Direction>,
+    /// Of each search, on the present subset.
+    work: [u64; 2],
     /// The initial state, with the guarantees that count.
     initial: Position,
 }
 
 impl<'a> GameSolver<'a> {
-    pub fn new(mut arena: Arena, context: &'a Context) -> Self {
+    pub fn new(arena: Arena, context: &'a Context) -> Self {
         // The simplest controller rests, unless a guarantee demands otherwise.
         let lazy = Case {
-            bits: Vec::new(),
-            numbers: Vec::new(),
             repair: Repair::Greedy,
+            ..Case::resting()
         };
-        let mut counterexamples = CounterexampleSolver::new(&arena, context);
-        counterexamples.add_case(&mut arena, &lazy, &[]);
         GameSolver {
-            responses: ResponseSolver::new(&arena, context),
+            responses: ResponseSolver::new(&arena, &[], context),
             initial: arena.initial_position(),
             arena,
             context,
             layers: Vec::new(),
+            shapes: Shapes::default(),
             losing: Vec::new(),
             subsumed: 0,
-            cases: vec![lazy],
-            counterexamples,
+            backward: None,
+            backward_cases: vec![lazy],
+            forward: None,
+            winner: None,
+            work: [0, 0],
         }
     }
 
@@ -98,8 +134,9 @@ impl<'a> GameSolver<'a> {
         selected: &[RequirementId],
         budget: &mut Budget,
     ) -> Result<Winner, Stop> {
-        for (selector, requirement) in self.arena.selectors().zip(self.list_optional()) {
-            self.initial.bits[selector] = selected.binary_search(&requirement).is_ok();
+        let initial = self.arena.select(selected);
+        if initial != self.initial {
+            (self.initial, self.forward, self.work) = (initial, None, [0, 0]);
         }
         loop {
             let lost = self
@@ -112,17 +149,51 @@ impl<'a> GameSolver<'a> {
             {
                 return Ok(Winner::Environment(guarantees));
             }
-            budget.spend(self.counterexamples.take_work() + self.responses.take_work());
             budget.check()?;
-            let Some(counterexample) = self.counterexamples.find(&self.arena, &self.initial)?
-            else {
-                return Ok(Winner::Controller);
+
+            let direction = self.choose_direction();
+            let step = match direction {
+                Direction::Backward => self.step_backward()?,
+                Direction::Forward => self.step_forward()?,
             };
-            match self.find_response(&counterexample)? {
-                Some(response) => self.add_case(&response),
-                None => self.learn(&counterexample)?,
+            let spent = self.take_work();
+            self.work[direction as usize] += spent;
+            budget.spend(spent);
+            if step == Step::Closed {
+                self.winner = Some(direction);
+                return Ok(Winner::Controller);
             }
         }
+    }
+
+    /// Whose turn it is. Each losing cube slows both searches, and the backward one learns many that
+    /// no play comes near. So it gets the greater share only where it has won before.
+    fn choose_direction(&self) -> Direction {
+        let [backward, forward] = self.work;
+        let allowance = match self.winner {
+            None => HEAD_START + forward / 4,
+            Some(Direction::Backward) => HEAD_START + forward * 2,
+            Some(Direction::Forward) => forward / 8,
+        };
+        if backward < allowance {
+            Direction::Backward
+        } else {
+            Direction::Forward
+        }
+    }
+
+    fn take_work(&mut self) -> u64 {
+        let backward = self
+            .backward
+            .as_mut()
+            .map_or(0, CounterexampleSolver::take_work);
+        let forward = self.forward.as_mut().map_or(0, ForwardSearch::take_work);
+        backward + forward + self.responses.take_work()
+    }
+
+    /// For each losing cube, the guarantees that it rests on.
+    pub fn list_suspects(&self) -> impl Iterator<Item = Vec<RequirementId>> + '_ {
+        self.losing.iter().map(|it| self.list_premises(&it.cube))
     }
 
     /// The guarantees that a losing cube rests on.
@@ -142,25 +213,80 @@ impl<'a> GameSolver<'a> {
                 avoided.push(cube);
             }
         }
-        Controller {
-            avoided,
-            cases: self.cases,
+        match self
+            .forward
+            .filter(|_| self.winner == Some(Direction::Forward))
+        {
+            Some(forward) => forward.into_controller(avoided),
+            None => Controller {
+                within: vec![Cube::default()],
+                avoided,
+                cases: self.backward_cases,
+            },
         }
     }
 
-    /// The environment's strategy, after a game that it has won with every guarantee selected.
-    pub fn into_counterstrategy(self) -> (Arena, Vec<Layer>) {
-        (self.arena, self.layers)
+    /// The environment's strategy against some guarantees, which it has been found to win against.
+    pub fn extract_counterstrategy(&self, guarantees: &[RequirementId]) -> Vec<Layer> {
+        let initial = self.arena.select(guarantees);
+        let applies = |layer: &&Layer| {
+            let mut bits = layer.moves[0].states.bits.iter();
+            bits.all(|&(bit, _)| !self.arena.is_selector(bit) || initial.bits[bit])
+        };
+        let layers = self.layers.iter().filter(applies).collect_vec();
+        let has_initial =
+            |layer: &&Layer| layer.moves.iter().any(|it| it.states.contains(&initial));
+        let needed = layers
+            .iter()
+            .position(has_initial)
+            .map_or(0, |last| last + 1);
+        layers[..needed].iter().copied().cloned().collect()
     }
 
-    fn add_case(&mut self, response: &Position) {
-        let mut case = self.generalise_response(response);
-        if std::env::var("GREEDY").is_ok() || self.cases.len() % 8 == 1 {
+    /// Answers one counterexample among all states. One on tick 0 comes first, since it may end
+    /// the game.
+    fn step_backward(&mut self) -> Result<Step, Stop> {
+        let solver = self.backward.get_or_insert_with(|| {
+            let mut solver = CounterexampleSolver::new(&self.arena, self.context);
+            solver.add_losing(&self.arena, &self.losing.iter().collect_vec());
+            for case in &self.backward_cases {
+                solver.add_case(&mut self.arena, case);
+            }
+            solver
+        });
+        let mut found = None;
+        for has_started in [false, true] {
+            if found.is_none() {
+                let tick = solver.encoder.encode_bit(self.arena.started, has_started);
+                found = solver.find(&self.arena, &self.initial, &[tick], &mut [])?;
+            }
+        }
+        let Some(counterexample) = found else {
+            return Ok(Step::Closed);
+        };
+        // What works in one situation is tried in the next.
+        let latest = &self.backward_cases[self.backward_cases.len() - 1].bits;
+        let outputs = self.arena.bits_of(Owner::Controller).collect_vec();
+        let wishes = outputs
+            .iter()
+            .map(|&bit| {
+                self.arena
+                    .build_bit(bit, latest.binary_search(&bit).is_ok())
+            })
+            .collect_vec();
+        let Some(response) = self.responses.find(&self.arena, &counterexample, &wishes)? else {
+            self.learn(&counterexample)?;
+            return Ok(Step::Refined);
+        };
+        let mut case = self.generalise_response(&response, Lit::FALSE);
+        if outputs.len() + self.arena.vars_of(Owner::Controller).count() >= FEWEST_FOR_GREEDY {
             case.repair = Repair::Greedy;
         }
-        self.counterexamples
-            .add_case(&mut self.arena, &case, &self.losing);
-        self.cases.push(case);
+        if let Some(solver) = &mut self.backward {
+            solver.add_case(&mut self.arena, &case);
+        }
+        self.backward_cases.push(case);
+        Ok(Step::Refined)
     }
 
     /// Learns that a state is losing, with as many others as can be found.
@@ -172,11 +298,18 @@ impl<'a> GameSolver<'a> {
             moves: vec![step],
             progress: Vec::new(),
         });
-        if let Some(delay) = delay {
-            self.add_layer(delay);
+        if let Some(layer) = self.accelerate_loop()? {
+            self.add_layer(layer);
+        }
+        if let Some(layer) = delay {
+            self.add_layer(layer);
         }
         if self.subsumed > self.losing.len() + SUBSUMED_ALLOWANCE {
-            self.restart_solvers();
+            self.backward = None;
+            self.subsumed = 0;
+        }
+        if self.responses.is_cluttered() {
+            self.responses = ResponseSolver::new(&self.arena, &self.losing, self.context);
         }
         Ok(())
     }
@@ -184,36 +317,6 @@ impl<'a> GameSolver<'a> {
     fn add_layer(&mut self, layer: Layer) {
         for each in &layer.moves {
             let cube = each.states.clone();
-            if std::env::var("TRACE").is_ok() {
-                let show = |c: &crate::linear::Constraint| {
-                    format!(
-                        "{}{:+}",
-                        c.term()
-                            .terms()
-                            .iter()
-                            .map(|(v, f)| format!(
-                                "{f}*{}{}",
-                                if v.instance == 0 { "n" } else { "x" },
-                                v.index
-                            ))
-                            .join(" "),
-                        c.term().constant().to_string()
-                    )
-                };
-                eprintln!(
-                    "L{} live {} cases {} {}: {} | {}",
-                    self.layers.len(),
-                    self.losing.len(),
-                    self.cases.len(),
-                    if layer.progress.is_empty() { "" } else { "ACC" },
-                    cube.bits
-                        .iter()
-                        .filter(|b| !self.arena.is_selector(b.0))
-                        .map(|(b, t)| format!("{}{}", if *t { "" } else { "!" }, b.index()))
-                        .join(" "),
-                    cube.constraints.iter().map(show).join(", ")
-                );
-            }
             let count = self.losing.len();
             self.losing.retain(|known| !cube.subsumes(&known.cube));
             self.subsumed += count - self.losing.len();
@@ -221,24 +324,15 @@ impl<'a> GameSolver<'a> {
                 after: self.arena.build_literals_after(&cube),
                 cube,
             };
-            self.counterexamples.add_losing(&self.arena, &losing);
             self.responses.add_losing(&self.arena, &losing);
+            if let Some(solver) = &mut self.backward {
+                solver.add_losing(&self.arena, &[&losing]);
+            }
+            if let Some(forward) = &mut self.forward {
+                forward.add_losing(&self.arena, &losing);
+            }
             self.losing.push(losing);
         }
         self.layers.push(layer);
-    }
-
-    fn restart_solvers(&mut self) {
-        self.counterexamples = CounterexampleSolver::new(&self.arena, self.context);
-        self.responses = ResponseSolver::new(&self.arena, self.context);
-        for losing in &self.losing {
-            self.counterexamples.add_losing(&self.arena, losing);
-            self.responses.add_losing(&self.arena, losing);
-        }
-        for case in &self.cases {
-            self.counterexamples
-                .add_case(&mut self.arena, case, &self.losing);
-        }
-        self.subsumed = 0;
     }
 }

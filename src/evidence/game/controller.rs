@@ -22,7 +22,8 @@ use crate::spec::{SignalId, Sort, Spec, Ticks};
 
 #[derive(Clone, Debug)]
 pub struct Controller {
-    /// The winning region is all that lies outside these.
+    /// The winning region is what lies in one of these, and in none of the next.
+    pub within: Vec<Cube>,
     pub avoided: Vec<Cube>,
     pub cases: Vec<Case>,
 }
@@ -153,9 +154,16 @@ fn verify_controller(
     controller: &Controller,
     context: &Context,
 ) -> Result<(), ProofError> {
-    let Controller { avoided, cases } = controller;
+    let Controller {
+        within,
+        avoided,
+        cases,
+    } = controller;
     ensure(
-        avoided.iter().all(|cube| arena.is_state_cube(cube)),
+        within
+            .iter()
+            .chain(avoided)
+            .all(|cube| arena.is_state_cube(cube)),
         Fault::MalformedState,
     )?;
     ensure(
@@ -163,8 +171,9 @@ fn verify_controller(
         Fault::UnknownInput,
     )?;
     let initial = arena.initial_position();
+    let has_initial = |cubes: &[Cube]| cubes.iter().any(|cube| cube.contains(&initial));
     ensure(
-        !avoided.iter().any(|cube| cube.contains(&initial)),
+        has_initial(within) && !has_initial(avoided),
         Fault::Initiation,
     )?;
 
@@ -174,17 +183,10 @@ fn verify_controller(
             .solver
             .add_clause(&[encoder.encode_bit(selector, true)]);
     }
-    for cube in avoided {
-        let literals = encoder.encode_cube(arena, cube);
-        encoder
-            .solver
-            .add_clause(&literals.into_iter().map(|it| !it).collect_vec());
-    }
-    let entered = avoided
-        .iter()
-        .map(|cube| arena.build_cube_after(cube))
-        .collect_vec();
-    let is_left = arena.graph.any(&entered);
+    let is_inside = build_region(arena, controller, Arena::build_literals);
+    let is_inside = encoder.encode(arena, is_inside);
+    encoder.solver.add_clause(&[is_inside]);
+    let is_left = !build_region(arena, controller, Arena::build_literals_after);
     for case in cases {
         let copy = encoder.add_case(arena, case);
         let is_lost = encoder.encode_in(copy, arena, is_left);
@@ -192,4 +194,21 @@ fn verify_controller(
         encoder.solver.add_clause(&[fails]);
     }
     ensure(!encoder.solver.is_satisfiable(&[])?, Fault::UnansweredInput)
+}
+
+/// That the state is in the winning region, now or on the next tick as `build` has it.
+fn build_region(
+    arena: &mut Arena,
+    controller: &Controller,
+    build: fn(&mut Arena, &Cube) -> Vec<Lit>,
+) -> Lit {
+    let [is_within, is_avoided] = [&controller.within, &controller.avoided].map(|cubes| {
+        let mut gates = Vec::new();
+        for cube in cubes {
+            let literals = build(arena, cube);
+            gates.push(arena.graph.all(&literals));
+        }
+        arena.graph.any(&gates)
+    });
+    arena.graph.and(is_within, !is_avoided)
 }

@@ -11,7 +11,7 @@ use crate::linear::{Constraint, Linear, Var};
 use crate::logic::{Gates, Lit};
 use crate::model::game::{Arena, BitId, Cube, GameEncoder, Owner, Position};
 use crate::sat::Context;
-use crate::spec::Number;
+use crate::spec::{Number, RequirementId};
 
 /// What the environment does in some states. An input that is not listed may be anything.
 #[derive(Clone, Debug)]
@@ -20,6 +20,33 @@ pub struct Move {
     pub bits: Vec<(BitId, bool)>,
     /// Terms over the state.
     pub numbers: Vec<(Var, Linear)>,
+}
+
+impl Move {
+    /// That the inputs are as it sets them.
+    pub fn describe_inputs(&self) -> Cube {
+        let equations = self
+            .numbers
+            .iter()
+            .flat_map(|(var, term)| Constraint::equal(&(*var).into(), term));
+        Cube {
+            bits: self.bits.clone(),
+            constraints: equations.collect(),
+        }
+    }
+
+    /// Whether its states say that each of its terms is in the range of its input. A solver holds
+    /// the inputs to their ranges, so a term outside one would prove anything.
+    pub fn is_in_range(&self, arena: &Arena) -> bool {
+        let mut bounds = self
+            .numbers
+            .iter()
+            .flat_map(|(var, term)| arena.quantities.range_of(*var, term));
+        bounds.all(|bound| {
+            bound.as_constant() == Some(true)
+                || self.states.constraints.iter().any(|it| it.implies(&bound))
+        })
+    }
 }
 
 /// A bound on the state, and how much nearer it comes on each tick.
@@ -40,6 +67,13 @@ pub struct Layer {
 pub struct VerifiedStrategy(Vec<Layer>);
 
 impl VerifiedStrategy {
+    pub fn cubes(&self) -> impl Iterator<Item = &Cube> {
+        self.0
+            .iter()
+            .flat_map(|layer| &layer.moves)
+            .map(|each| &each.states)
+    }
+
     /// The move for a state, with the position of its layer.
     pub fn find_move(&self, position: &Position) -> Option<(usize, &Move)> {
         let mut layers = self.0.iter().enumerate();
@@ -53,7 +87,7 @@ impl VerifiedStrategy {
 }
 
 /// That this tick makes the progress that lets a play stay in its layer.
-fn build_progress(arena: &mut Arena, progress: &[Progress]) -> Lit {
+pub fn build_progress(arena: &mut Arena, progress: &[Progress]) -> Lit {
     let reached = progress
         .iter()
         .map(|it| arena.build_constraint(&it.bound))
@@ -72,17 +106,19 @@ fn ensure(condition: bool, fault: &str) -> Result<(), Stop> {
     Err(Defect::ProofFails(format!("the environment's strategy {fault}")).into())
 }
 
-/// Accepts a strategy only if it wins from the initial state, with every guarantee selected.
+/// Accepts a strategy only if it wins from the initial state, against these guarantees.
 pub fn verify_counterstrategy(
     arena: &mut Arena,
+    guarantees: &[RequirementId],
     layers: Vec<Layer>,
     context: &Context,
 ) -> Result<VerifiedStrategy, Stop> {
     let mut encoder = GameEncoder::new(arena, &context.checking_lemmas());
+    let initial = arena.select(guarantees);
     for selector in arena.selectors() {
         encoder
             .solver
-            .add_clause(&[encoder.encode_bit(selector, true)]);
+            .add_clause(&[encoder.encode_bit(selector, initial.bits[selector])]);
     }
     for Layer { moves, progress } in &layers {
         let bounds = Cube {
@@ -121,10 +157,7 @@ pub fn verify_counterstrategy(
         }
     }
     let strategy = VerifiedStrategy(layers);
-    ensure(
-        strategy.find_move(&arena.initial_position()).is_some(),
-        "has no first move",
-    )?;
+    ensure(strategy.find_move(&initial).is_some(), "has no first move")?;
     Ok(strategy)
 }
 
@@ -159,27 +192,9 @@ fn verify_move(
     each: &Move,
     escapes: Lit,
 ) -> Result<(), Stop> {
-    // The solver holds the inputs to their ranges, so a term outside one would prove anything. The
-    // clauses about earlier layers would hide it too, and so it must follow from a single literal.
-    for (var, term) in &each.numbers {
-        for bound in arena.quantities.range_of(*var, term) {
-            let is_stated = each.states.constraints.iter().any(|it| it.implies(&bound));
-            ensure(
-                is_stated || bound.as_constant() == Some(true),
-                "leaves the range of an input",
-            )?;
-        }
-    }
-    let equations = each
-        .numbers
-        .iter()
-        .flat_map(|(var, term)| Constraint::equal(&(*var).into(), term));
-    let inputs = Cube {
-        bits: each.bits.clone(),
-        constraints: equations.collect(),
-    };
+    ensure(each.is_in_range(arena), "leaves the range of an input")?;
     let mut query = encoder.encode_cube(arena, &each.states);
-    query.extend(encoder.encode_cube(arena, &inputs));
+    query.extend(encoder.encode_cube(arena, &each.describe_inputs()));
     query.push(encoder.encode(arena, escapes));
     ensure(
         !encoder.solver.is_satisfiable(&query)?,

@@ -7,4 +7,6 @@ pub use controller::{
     Controller, GameCertificate, PartProof, VerifiedControllers, recheck_controllers,
     verify_controllers,
 };
-pub use counterstrategy::{Layer, Move, Progress, VerifiedStrategy, verify_counterstrategy};
+pub use counterstrategy::{
+    Layer, Move, Progress, VerifiedStrategy, build_progress, verify_counterstrategy,
+};

@@ -22,7 +22,8 @@ pub struct SavedGame {
 struct SavedPart {
     assumptions: Vec<u32>,
     guarantees: Vec<u32>,
-    avoided: Vec<(Vec<(u32, bool)>, Vec<SavedConstraint>)>,
+    within: Vec<SavedCube>,
+    avoided: Vec<SavedCube>,
     cases: Vec<SavedCase>,
     lemmas: Vec<SavedLemma>,
 }
@@ -30,10 +31,14 @@ struct SavedPart {
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SavedCase {
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    guard: Vec<SavedConstraint>,
     on: Vec<u32>,
     numbers: Vec<(SavedVar, SavedLinear)>,
     greedy: bool,
 }
+
+type SavedCube = (Vec<(u32, bool)>, Vec<SavedConstraint>);
 
 /// Whether some bytes are a certificate of realizability, valid or not.
 pub fn is_about_realizability(bytes: &[u8]) -> bool {
@@ -108,6 +113,7 @@ impl From<&PartProof> for SavedPart {
             )
         };
         let save_case = |case: &Case| SavedCase {
+            guard: case.guard.iter().map(Into::into).collect(),
             on: case.bits.iter().map(|bit| bit.raw()).collect(),
             numbers: case
                 .numbers
@@ -119,6 +125,7 @@ impl From<&PartProof> for SavedPart {
         SavedPart {
             assumptions: contract.assumptions.iter().map(|id| id.raw()).collect(),
             guarantees: contract.guarantees.iter().map(|id| id.raw()).collect(),
+            within: controller.within.iter().map(save_cube).collect(),
             avoided: controller.avoided.iter().map(save_cube).collect(),
             cases: controller.cases.iter().map(save_case).collect(),
             lemmas: lemmas.iter().map(Into::into).collect(),
@@ -129,7 +136,7 @@ impl From<&PartProof> for SavedPart {
 impl From<SavedPart> for PartProof {
     fn from(saved: SavedPart) -> Self {
         let open_ids = |ids: Vec<u32>| ids.into_iter().map(RequirementId::from_raw).collect();
-        let open_cube = |(bits, constraints): (Vec<(u32, bool)>, Vec<SavedConstraint>)| Cube {
+        let open_cube = |(bits, constraints): SavedCube| Cube {
             bits: bits
                 .into_iter()
                 .map(|(bit, truth)| (BitId::from_raw(bit), truth))
@@ -137,6 +144,7 @@ impl From<SavedPart> for PartProof {
             constraints: constraints.into_iter().map(Into::into).collect(),
         };
         let open_case = |case: SavedCase| Case {
+            guard: case.guard.into_iter().map(Into::into).collect(),
             bits: case.on.into_iter().map(BitId::from_raw).collect(),
             numbers: case
                 .numbers
@@ -155,6 +163,7 @@ impl From<SavedPart> for PartProof {
                 guarantees: open_ids(saved.guarantees),
             },
             controller: Controller {
+                within: saved.within.into_iter().map(open_cube).collect(),
                 avoided: saved.avoided.into_iter().map(open_cube).collect(),
                 cases: saved.cases.into_iter().map(open_case).collect(),
             },

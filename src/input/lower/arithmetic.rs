@@ -220,6 +220,9 @@ impl Lowering<'_> {
             right.is_piecewise() && matches!(operator, Operator::Divide | Operator::Quotient);
         self.combine_cases(left, right, |lowering, left, right| {
             if may_be_zero && right.value() == Some(&Number::ZERO) {
+                let message = "a divisor that is defined by cases is 0 in one of them; the quotient \
+                               is 0 there, where Lustre leaves it open";
+                lowering.warnings.push(Diagnostic::warning(Code::DivisionByZero, message));
                 return Ok(Numeric::constant(Number::ZERO, left.kind.max(right.kind)));
             }
             let mut chain = PartialChain::new(left);

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use super::{Arena, Bit, BitId, Guarantee, Leaf, Owner, clock_var};
 use crate::circuit::Comparisons;
 use crate::linear::{Constraint, Linear, Var};
-use crate::logic::{Aig, Gates, Lit};
+use crate::logic::{Aig, Gates, Lit, Translation, signed};
 use crate::monitor::{self, Instance, Monitors};
 use crate::spec::{
     ClockId, ContractRole, Formula, FormulaNode, Number, RequirementId, SignalId, Sort, Spec,
@@ -53,6 +53,25 @@ enum Tick {
     Later,
 }
 
+/// What the update of a bit or a clock reads.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Operand {
+    /// A gate of the arena.
+    Built(Lit),
+    /// A part of the monitor's state that is not in the arena yet.
+    Own(monitor::Leaf),
+}
+
+/// Two monitors with one signature give the bits and clocks in it the same values.
+#[derive(PartialEq, Eq, Hash)]
+struct Signature {
+    bits: Vec<u32>,
+    /// Those that are updated or read, and when each counts if that is built already.
+    clocks: Vec<(ClockId, Option<Lit>)>,
+    /// On the first tick as a gate of the arena, and on later ones over [`Operand`]s.
+    updates: Vec<[Lit; 2]>,
+}
+
 struct Builder<'a> {
     spec: &'a Spec,
     arena: Arena,
@@ -62,6 +81,9 @@ struct Builder<'a> {
     /// By their updates, where those do not read them.
     registers: FxHashMap<Lit, Lit>,
     clocks: FxHashMap<Lit, Var>,
+    /// The others, by the updates of all of them in one monitor.
+    loops: FxHashMap<Signature, (Vec<BitId>, Vec<Var>)>,
+    signatures: Aig<Operand>,
 }
 
 impl Arena {
@@ -75,25 +97,18 @@ impl Arena {
         let conditions = contract.members().flat_map(|id| &monitors[id].conditions);
         let mut builder = Builder::new(spec, &conditions.copied().collect_vec(), fixed);
         for &requirement in &contract.assumptions {
-            let (holds, _) = builder.add_monitor(&monitors[requirement]);
+            let holds = builder
+                .add_monitor(requirement, &monitors[requirement])
+                .holds;
             builder.arena.assumptions.push((requirement, holds));
         }
         let mut kept = Vec::new();
         for &requirement in &contract.guarantees {
-            let (holds, updates) = builder.add_monitor(&monitors[requirement]);
+            let mut guarantee = builder.add_monitor(requirement, &monitors[requirement]);
             let arena = &mut builder.arena;
-            let is_optional = spec.requirements[requirement].role == ContractRole::Guarantee;
-            let selector = if is_optional {
-                Some(arena.bits.push(Bit::Selector))
-            } else {
-                None
-            };
-            let guarantee = Guarantee {
-                requirement,
-                selector,
-                holds,
-                updates,
-            };
+            if spec.requirements[requirement].role == ContractRole::Guarantee {
+                guarantee.selector = Some(arena.bits.push(Bit::Selector));
+            }
             kept.push(arena.build_duty(&guarantee));
             arena.guarantees.push(guarantee);
         }
@@ -115,7 +130,13 @@ impl Arena {
         arena.assumed = arena.graph.all(&assumed);
         arena.kept = arena.graph.all(&kept);
         arena.in_range = arena.graph.all(&ranges);
+        arena.own_atoms = arena.atoms.len();
         arena
+    }
+
+    fn add_clock(&mut self) -> Var {
+        self.clocks.push(Lit::FALSE);
+        clock_var(self.clocks.len() - 1)
     }
 
     /// That a guarantee holds, or does not count.
@@ -155,6 +176,7 @@ impl<'a> Builder<'a> {
             bits: [Bit::Register { next: Lit::TRUE }].into_iter().collect(),
             atoms: IndexSet::default(),
             atom_owners: IndexVec::new(),
+            own_atoms: 0,
             quantity_owners: quantities
                 .vars()
                 .map(|var| last_owner(var).unwrap_or(Owner::State))
@@ -193,6 +215,8 @@ impl<'a> Builder<'a> {
             variables: FxHashMap::default(),
             registers: FxHashMap::default(),
             clocks: FxHashMap::default(),
+            loops: FxHashMap::default(),
+            signatures: Aig::default(),
         };
         for read in variables
             .into_iter()
@@ -240,7 +264,7 @@ impl<'a> Builder<'a> {
                 next: next.positive(),
             })))
         });
-        crate::logic::signed(register, next.is_positive())
+        signed(register, next.is_positive())
     }
 
     fn build_formula(&mut self, formula: Formula, tick: Tick) -> Lit {
@@ -270,8 +294,8 @@ impl<'a> Builder<'a> {
         lit
     }
 
-    /// Returns that the monitor is not violated, and its updates.
-    fn add_monitor(&mut self, instance: &Instance) -> (Lit, Vec<Lit>) {
+    /// Builds a requirement, as a guarantee that always counts.
+    fn add_monitor(&mut self, requirement: RequirementId, instance: &Instance) -> Guarantee {
         let monitor = &instance.monitor;
         let [first_conditions, conditions] = [Tick::First, Tick::Later].map(|tick| {
             instance
@@ -300,38 +324,63 @@ impl<'a> Builder<'a> {
         );
         let mut own_bits = Vec::new();
         for &(bit, next) in &monitor.bits {
-            let register = match self.try_build(instance, next, &leaves) {
+            match self.try_build(instance, next, &leaves) {
                 Some(later) => {
                     let next = self.choose_by_tick(next.of(&first), later);
-                    self.intern_register(next)
+                    leaves.insert(monitor::Leaf::Bit(bit), self.intern_register(next));
                 }
-                None => {
-                    own_bits.push((self.arena.bits.next_idx(), next));
-                    self.arena.graph.leaf(Leaf::Bit(
-                        self.arena.bits.push(Bit::Register { next: Lit::FALSE }),
-                    ))
-                }
-            };
-            leaves.insert(monitor::Leaf::Bit(bit), register);
-        }
-        let mut clocks: IndexVec<ClockId, Var> = IndexVec::new();
-        for clock in &monitor.clocks {
-            let fresh = clock_var(self.arena.clocks.len());
-            let counts = self.try_build(instance, clock.counts, &leaves);
-            let var = counts.map_or(fresh, |counts| *self.clocks.entry(counts).or_insert(fresh));
-            if var == fresh {
-                self.arena.clocks.push(Lit::FALSE);
+                None => own_bits.push((bit, next)),
             }
-            clocks.push(var);
+        }
+        let counts = monitor
+            .clocks
+            .iter()
+            .map(|it| self.try_build(instance, it.counts, &leaves));
+        let counts: IndexVec<ClockId, Option<Lit>> = counts.collect();
+        let own_clocks = monitor
+            .clocks
+            .indices()
+            .filter(|&it| counts[it].is_none())
+            .collect_vec();
+        let updates = own_bits
+            .iter()
+            .map(|&(_, next)| next)
+            .chain(own_clocks.iter().map(|&it| monitor.clocks[it].counts));
+        let signature =
+            self.sign_updates(instance, &updates.collect_vec(), &first, &leaves, &counts);
+        let arena = &mut self.arena;
+        let (bits, own) = self
+            .loops
+            .entry(signature)
+            .or_insert_with(|| {
+                let bits = own_bits
+                    .iter()
+                    .map(|_| arena.bits.push(Bit::Register { next: Lit::FALSE }))
+                    .collect();
+                (bits, own_clocks.iter().map(|_| arena.add_clock()).collect())
+            })
+            .clone();
+        let mut own = own.into_iter();
+        let clocks: IndexVec<ClockId, Var> = counts
+            .iter()
+            .filter_map(|counts| match counts {
+                Some(counts) => Some(
+                    *self
+                        .clocks
+                        .entry(*counts)
+                        .or_insert_with(|| arena.add_clock()),
+                ),
+                None => own.next(),
+            })
+            .collect();
+        for (&(bit, _), &register) in own_bits.iter().zip(&bits) {
+            leaves.insert(monitor::Leaf::Bit(bit), arena.build_bit(register, true));
         }
         for &test in monitor.tests() {
             let [plus, minus] = [test.plus, test.minus]
                 .map(|it| it.map_or_else(Linear::default, |it| clocks[it].into()));
             let bound = Constraint::at_least(&plus, &minus.plus(&Number::from(test.at_least)));
-            leaves.insert(
-                monitor::Leaf::Test(test),
-                self.arena.build_constraint(&bound),
-            );
+            leaves.insert(monitor::Leaf::Test(test), arena.build_constraint(&bound));
         }
 
         let mut later = Vec::new();
@@ -339,7 +388,7 @@ impl<'a> Builder<'a> {
         monitor.build_tick(&mut self.arena.graph, &mut later, |_, leaf| {
             leaves.get(&leaf).copied().unwrap_or(Lit::FALSE)
         });
-        for (bit, next) in own_bits {
+        for ((_, next), bit) in own_bits.into_iter().zip(bits) {
             let next = self.choose_by_tick(next.of(&first), next.of(&later));
             self.arena.bits[bit] = Bit::Register { next };
         }
@@ -353,7 +402,61 @@ impl<'a> Builder<'a> {
             .collect();
         let holds =
             self.choose_by_tick(!monitor.violation.of(&first), !monitor.violation.of(&later));
-        (holds, updates)
+        let busy = self.choose_by_tick(monitor.busy.of(&first), monitor.busy.of(&later));
+        Guarantee {
+            requirement,
+            selector: None,
+            holds,
+            busy,
+            updates,
+        }
+    }
+
+    /// Tells the updates of a monitor's remaining bits and clocks, which read each other, from
+    /// those of any monitor whose own can differ.
+    fn sign_updates(
+        &mut self,
+        instance: &Instance,
+        updates: &[Lit],
+        first: &[Lit],
+        leaves: &FxHashMap<monitor::Leaf, Lit>,
+        counts: &IndexVec<ClockId, Option<Lit>>,
+    ) -> Signature {
+        let monitor = &instance.monitor;
+        let mut translation = Translation::default();
+        let mut sign = |update: &Lit| {
+            let later = translation.translate(
+                &monitor.graph,
+                *update,
+                &mut self.signatures,
+                |graph, leaf| {
+                    graph.leaf(
+                        leaves
+                            .get(&leaf)
+                            .map_or(Operand::Own(leaf), |&it| Operand::Built(it)),
+                    )
+                },
+            );
+            [update.of(first), later]
+        };
+        let own_bits = monitor
+            .bits
+            .iter()
+            .map(|&(bit, _)| bit)
+            .filter(|&it| !leaves.contains_key(&monitor::Leaf::Bit(it)));
+        let is_read = |clock| {
+            monitor.graph.support(updates).iter().any(|leaf| {
+            matches!(leaf, monitor::Leaf::Test(test) if [test.plus, test.minus].contains(&Some(clock)))
+        })
+        };
+        let clocks = counts
+            .iter_enumerated()
+            .filter(|&(clock, counts)| counts.is_none() || is_read(clock));
+        Signature {
+            bits: own_bits.collect(),
+            clocks: clocks.map(|(clock, &counts)| (clock, counts)).collect(),
+            updates: updates.iter().map(&mut sign).collect(),
+        }
     }
 
     /// A node of a monitor after tick 0, if it reads only `leaves` that are built already.

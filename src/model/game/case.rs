@@ -13,8 +13,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Arena, BitId, Leaf, Owner};
-use crate::linear::{Linear, Var};
+use super::{Arena, BitId, Cube, Leaf, Owner, Position};
+use crate::linear::{Constraint, Linear, Var};
 use crate::logic::{Gates, Lit, Node};
 use crate::spec::Number;
 
@@ -25,6 +25,8 @@ const MOST_FALLBACKS: usize = 24;
 /// An output that is not listed is at rest.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Case {
+    /// It applies only in the states that meet these bounds.
+    pub guard: Vec<Constraint>,
     /// The Boolean outputs that are true, in order.
     pub bits: Vec<BitId>,
     /// Terms over the state and the inputs. An integer takes the floor of its term.
@@ -54,14 +56,59 @@ pub(super) struct Stage {
     pub fallbacks: Vec<Linear>,
 }
 
+impl Case {
+    /// The case in which every output is at rest.
+    pub fn resting() -> Case {
+        Case {
+            guard: Vec::new(),
+            bits: Vec::new(),
+            numbers: Vec::new(),
+            repair: Repair::None,
+        }
+    }
+}
+
 impl Arena {
+    /// What a case gives a number, before any repair.
+    pub fn term_in_case(&self, case: &Case, var: Var) -> Linear {
+        let listed = case.numbers.iter().find(|(it, _)| *it == var);
+        listed.map_or_else(
+            || self.quantities.resting_value(var).clone().into(),
+            |(_, term)| term.clone(),
+        )
+    }
+
+    /// A position with the outputs that a case gives it, before any repair.
+    pub fn apply_case(&self, case: &Case, position: &Position) -> Position {
+        let mut applied = position.clone();
+        for bit in self.bits_of(Owner::Controller) {
+            applied.bits[bit] = case.bits.binary_search(&bit).is_ok();
+        }
+        for var in self.vars_of(Owner::Controller) {
+            let value = self.term_in_case(case, var).value_in(&position.numbers);
+            applied.numbers.set(
+                var,
+                if var.is_integer() {
+                    value.floor()
+                } else {
+                    value
+                },
+            );
+        }
+        self.settle(&mut applied);
+        applied
+    }
+
     /// Whether a case is one of this arena. A saved certificate may name anything.
     pub fn is_case(&self, case: &Case) -> bool {
         let is_output = |var| {
             self.has_var(var) && self.var_owner(var) == Owner::Controller && !self.is_derived(var)
         };
         let is_known = |var| self.has_var(var) && self.var_owner(var) < Owner::Controller;
-        case.bits.is_sorted()
+        self.is_state_cube(&Cube {
+            bits: Vec::new(),
+            constraints: case.guard.clone(),
+        }) && case.bits.is_sorted()
             && case
                 .bits
                 .iter()

@@ -8,7 +8,7 @@ use super::case::{Output, Stage};
 use super::{Arena, BitId, Case, Cube, Leaf, Owner, Position, Repair};
 use crate::circuit::Meaning;
 use crate::linear::{Constraint, Linear, Operation, Var};
-use crate::logic::{Gates, Lit, Translation, signed};
+use crate::logic::{Gates, Kleene, Lit, Node, Ternary, Translation, signed};
 use crate::sat::{Context, Literal};
 use crate::smt::{ArithmeticSolver, Logic};
 use crate::spec::Number;
@@ -23,11 +23,65 @@ impl CopyId {
     pub const FREE: CopyId = CopyId::from_raw_unchecked(0);
 }
 
-/// What stands for the outputs in one copy, and the gates that have been built on that.
+/// What stands for the outputs in one copy.
 #[derive(Default)]
 struct Outputs {
     bits: FxHashMap<BitId, Literal>,
     numbers: FxHashMap<Var, Linear>,
+}
+
+#[derive(Default)]
+struct OutputCopy {
+    outputs: Outputs,
+    gates: Translation<Literal>,
+    /// Its gates are right only under these, and leave out all that they decide.
+    guard: Vec<Constraint>,
+    decided: Translation<Ternary>,
+    undecided: FxHashMap<Lit, Literal>,
+}
+
+impl OutputCopy {
+    fn encode_under_guard(
+        &mut self,
+        arena: &Arena,
+        gate: Lit,
+        shared: &mut Shared,
+        solver: &mut ArithmeticSolver,
+    ) -> Literal {
+        let follows = |atom: &Constraint| self.guard.iter().any(|it| it.implies(atom));
+        let decide = |kleene: &mut Kleene, leaf| match leaf {
+            Leaf::Atom(atom)
+                if arena.leaf_owner(leaf) == Owner::State && follows(arena.atom(atom)) =>
+            {
+                kleene.constant(true)
+            }
+            Leaf::Atom(atom)
+                if arena.leaf_owner(leaf) == Owner::State && follows(&!arena.atom(atom)) =>
+            {
+                kleene.constant(false)
+            }
+            _ => Ternary::Unknown,
+        };
+        let value = self
+            .decided
+            .translate(&arena.graph, gate, &mut Kleene, decide);
+        let node = gate.positive();
+        let literal = match (self.undecided.get(&node), arena.graph.node(node)) {
+            _ if value != Ternary::Unknown => {
+                return solver.constant(value == Kleene.constant(true));
+            }
+            (Some(&known), _) => known,
+            (None, Node::False) => Literal::FALSE,
+            (None, Node::Leaf(leaf)) => shared.encode_leaf(arena, leaf, &self.outputs, solver),
+            (None, Node::And(left, right)) => {
+                let [left, right] =
+                    [left, right].map(|it| self.encode_under_guard(arena, it, shared, solver));
+                solver.and(left, right)
+            }
+        };
+        self.undecided.insert(node, literal);
+        signed(literal, gate.is_positive())
+    }
 }
 
 /// Everything in the solver but the copies.
@@ -43,7 +97,7 @@ struct Shared {
 pub struct GameEncoder {
     pub solver: ArithmeticSolver,
     shared: Shared,
-    copies: IndexVec<CopyId, (Outputs, Translation<Literal>)>,
+    copies: IndexVec<CopyId, OutputCopy>,
     logic: Logic,
 }
 
@@ -154,7 +208,11 @@ impl GameEncoder {
 
     /// The literal of a gate, with the outputs of a copy.
     pub fn encode_in(&mut self, copy: CopyId, arena: &Arena, gate: Lit) -> Literal {
-        let (outputs, gates) = &mut self.copies[copy];
+        let copy = &mut self.copies[copy];
+        if !copy.guard.is_empty() {
+            return copy.encode_under_guard(arena, gate, &mut self.shared, &mut self.solver);
+        }
+        let OutputCopy { outputs, gates, .. } = copy;
         gates.translate(&arena.graph, gate, &mut self.solver, |solver, leaf| {
             self.shared.encode_leaf(arena, leaf, outputs, solver)
         })
@@ -180,7 +238,7 @@ impl GameEncoder {
             .iter()
             .map(|&(bit, truth)| self.encode_bit(bit, truth))
             .collect_vec();
-        let outputs = &self.copies[CopyId::FREE].0;
+        let outputs = &self.copies[CopyId::FREE].outputs;
         for constraint in &cube.constraints {
             let constraint = constraint.substitute(|var| {
                 self.shared
@@ -214,7 +272,11 @@ impl GameEncoder {
                 self.repair_output(arena, stage, &mut outputs);
             }
         }
-        self.copies.push((outputs, Translation::default()))
+        self.copies.push(OutputCopy {
+            outputs,
+            guard: case.guard.clone(),
+            ..OutputCopy::default()
+        })
     }
 
     /// A term as a value of a variable: its floor, if that is an integer.
@@ -291,7 +353,9 @@ impl GameEncoder {
             [arena.in_range, arena.assumed, arena.kept].map(|it| self.encode_in(copy, arena, it));
         let is_bad = self.solver.or(!kept, is_lost);
         let counts = self.solver.and(assumed, is_bad);
-        self.solver.or(!in_range, counts)
+        let guard = self.solver.encode_each(&self.copies[copy].guard);
+        let applies = self.solver.all(&guard);
+        self.solver.any(&[!applies, !in_range, counts])
     }
 
     /// The position in the solver's latest model, with the free outputs.

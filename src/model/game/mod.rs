@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, define_index_type};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use build::Contract;
 pub use case::{Case, Repair};
@@ -26,7 +26,7 @@ pub use position::{Evaluation, Position};
 
 use crate::circuit::Quantities;
 use crate::linear::{Constraint, Linear, Strictness, Var};
-use crate::logic::{Aig, Gates, Lit, signed};
+use crate::logic::{Aig, Gates, Lit, Node, signed};
 use crate::spec::{Number, NumberKind, RequirementId, SignalId};
 
 define_index_type! {
@@ -75,8 +75,16 @@ pub struct Guarantee {
     pub selector: Option<BitId>,
     /// This tick does not violate it.
     pub holds: Lit,
+    /// After this tick something is under way.
+    pub busy: Lit,
     /// The next value of each of its bits, and whether each of its clocks counts.
     pub updates: Vec<Lit>,
+}
+
+impl Guarantee {
+    pub fn counts_in(&self, position: &Position) -> bool {
+        self.selector.is_none_or(|selector| position.bits[selector])
+    }
 }
 
 pub struct Arena {
@@ -85,6 +93,8 @@ pub struct Arena {
     /// Each is positive, and comes with the last to decide one of its variables.
     atoms: IndexSet<Constraint, FxBuildHasher>,
     atom_owners: IndexVec<AtomId, Owner>,
+    /// How many of those the requirements read. The others have come from a search.
+    own_atoms: usize,
     pub quantities: Arc<Quantities>,
     /// By [`Var::index`].
     quantity_owners: Vec<Owner>,
@@ -136,6 +146,18 @@ impl Arena {
     /// Whether it is the result of an operation that is not linear.
     pub fn is_derived(&self, var: Var) -> bool {
         !self.is_clock(var) && self.quantities.variable_of(var).is_none()
+    }
+
+    /// Whether it is an earlier value of an input.
+    pub fn is_stored_input(&self, var: Var) -> bool {
+        !self.is_clock(var) && self.var_owner(self.find_present(var)) == Owner::Environment
+    }
+
+    /// The present value of the signal of a quantity.
+    fn find_present(&self, var: Var) -> Var {
+        std::iter::successors(Some(var), |&it| self.quantities.fresher(it))
+            .last()
+            .unwrap_or(var)
     }
 
     /// Whether a variable is one of this arena. A saved certificate may name anything.
@@ -259,14 +281,30 @@ impl Arena {
             .quantities
             .fresher(var)
             .expect("the state has only earlier values");
-        let present =
-            std::iter::successors(Some(fresher), |&it| self.quantities.fresher(it)).last();
-        let present = present.unwrap_or(fresher);
+        let present = self.find_present(fresher);
         let started = self
             .graph
             .find_leaf(Leaf::Bit(self.started))
             .filter(|_| present != fresher);
         (started.unwrap_or(Lit::TRUE), fresher.into(), present.into())
+    }
+
+    /// The leaves of a gate, each with the values that can help to make it true.
+    pub fn list_polarities(&self, gate: Lit) -> Vec<(Leaf, bool)> {
+        let mut polarities = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![gate];
+        while let Some(lit) = pending.pop() {
+            match self.graph.node(lit) {
+                _ if !seen.insert(lit) => {}
+                Node::False => {}
+                Node::Leaf(leaf) => polarities.push((leaf, lit.is_positive())),
+                Node::And(left, right) => {
+                    pending.extend([left, right].map(|it| signed(it, lit.is_positive())))
+                }
+            }
+        }
+        polarities
     }
 
     /// The comparison to blame if the numbers are too hard for a search.

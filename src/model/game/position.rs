@@ -7,7 +7,7 @@ use super::{Arena, Bit, BitId, Cube, Leaf, Owner};
 use crate::circuit::Meaning;
 use crate::linear::{Constraint, Linear, Values};
 use crate::logic::{Bits, Lit, Translation};
-use crate::spec::{Letter, Number, Ticks, Value};
+use crate::spec::{Letter, Number, RequirementId, Ticks, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Position {
@@ -52,6 +52,17 @@ impl Arena {
         };
         for selector in self.selectors() {
             position.bits[selector] = true;
+        }
+        position
+    }
+
+    /// The same with only some guarantees selected, which are in order.
+    pub fn select(&self, guarantees: &[RequirementId]) -> Position {
+        let mut position = self.initial_position();
+        for guarantee in &self.guarantees {
+            if let Some(selector) = guarantee.selector {
+                position.bits[selector] = guarantees.binary_search(&guarantee.requirement).is_ok();
+            }
         }
         position
     }
@@ -120,9 +131,15 @@ impl Arena {
         next
     }
 
-    /// Holds the signals for up to `most` ticks, in which no atom changes but on the last. Returns
-    /// how many those are, at least 1, and the position after them.
-    pub fn leap(&self, position: &Position, most: Ticks) -> (Ticks, Position) {
+    /// Holds the signals for up to `most` ticks, in all of which the monitors move alike and the
+    /// state is in the same of the `watched` cubes. Returns how many those are, at least 1, and the
+    /// position after them.
+    pub fn leap<'a>(
+        &self,
+        position: &Position,
+        most: Ticks,
+        watched: impl Iterator<Item = &'a Cube>,
+    ) -> (Ticks, Position) {
         let mut next = self.step(position);
         let change = |var| &next.numbers.get(var) - &position.numbers.get(var);
         let is_steady =
@@ -131,7 +148,16 @@ impl Arena {
             return (1, next);
         }
         let mut ticks = most;
-        for atom in &self.atoms {
+        let has_bits = |cube: &&Cube| {
+            cube.bits
+                .iter()
+                .all(|&(bit, truth)| position.bits[bit] == truth)
+        };
+        let watched = watched
+            .filter(has_bits)
+            .flat_map(|cube| &cube.constraints)
+            .collect_vec();
+        for atom in self.atoms.iter().take(self.own_atoms).chain(watched) {
             let rate = Linear::new(atom.term().terms().to_vec(), Number::ZERO).evaluate(change);
             if !rate.is_zero() && atom.holds_in(&position.numbers) == rate.sign().is_lt() {
                 // It cannot change before it has come to zero.

@@ -17,12 +17,21 @@ use crate::logic::{Gates, Lit};
 use crate::model::game::{BitId, Cube, Position};
 use crate::spec::{Number, NumberKind};
 
+/// A bound that is nearer to zero is reached tick by tick for less work than it takes to skip.
+const NEAREST_WORTH_SKIPPING: i64 = 12;
+
 /// The number of delays. It is in no solver.
-const DELAYS: Var = Var {
+pub(super) const DELAYS: Var = Var {
     instance: u32::MAX - 1,
     index: 0,
     kind: NumberKind::Integer,
 };
+
+/// Whether a cube has a bound that may be many ticks away.
+pub(super) fn is_worth_skipping(cube: &Cube) -> bool {
+    let mut constants = cube.constraints.iter().map(|it| it.term().constant().abs());
+    constants.any(|constant| constant > Number::from(NEAREST_WORTH_SKIPPING))
+}
 
 impl GameSolver<'_> {
     /// A layer of states that can be delayed into `target`, a losing cube with the counterexample.
@@ -31,7 +40,7 @@ impl GameSolver<'_> {
         counterexample: &Position,
         target: &Cube,
     ) -> Result<Option<Layer>, Stop> {
-        if target.constraints.is_empty() || std::env::var("NOACC").is_ok() {
+        if !is_worth_skipping(target) {
             return Ok(None);
         }
         let Some(next) = self.sample_delay(counterexample, target)? else {
