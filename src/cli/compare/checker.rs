@@ -21,6 +21,8 @@ pub enum Checker {
     /// `reqsat check` with some flags.
     Own(&'static str, Configuration),
     Peer(Peer),
+    /// The two solvers of realizability, for a set that has inputs and outputs.
+    Games,
 }
 
 #[derive(Clone, Copy)]
@@ -30,6 +32,9 @@ pub struct Configuration {
     solver: Solver,
     steps: Steps,
 }
+
+/// What `--only` calls [`Checker::Games`].
+const GAMES: &str = "realize";
 
 const DEFAULT: Configuration = Configuration {
     algorithm: Algorithm::Auto,
@@ -126,6 +131,7 @@ pub fn list_parts() -> Vec<&'static str> {
         .iter()
         .flat_map(|(name, _)| split_name(name))
         .unique()
+        .chain([GAMES])
         .collect()
 }
 
@@ -172,7 +178,10 @@ impl Checker {
             .into_iter()
             .filter(|(name, _)| split_name(name).all(is_chosen));
         let own = chosen.map(|(name, configuration)| Checker::Own(name, configuration));
-        own.chain(peers.into_iter().map(Checker::Peer)).collect()
+        let games = is_chosen(GAMES).then_some(Checker::Games);
+        own.chain(peers.into_iter().map(Checker::Peer))
+            .chain(games)
+            .collect()
     }
 
     /// Checks a set, and then the evidence. The time limit of the options holds for each.
@@ -181,12 +190,13 @@ impl Checker {
         requirements: &Requirements,
         options: &Options,
         checked: &mut CheckedEvidence,
-    ) -> Result<Answer, Error> {
+    ) -> Option<Result<Answer, Error>> {
         match self {
             Checker::Own(name, configuration) => {
-                configuration.run(name, requirements, options, checked)
+                Some(configuration.run(name, requirements, options, checked))
             }
-            Checker::Peer(peer) => peer.run(requirements, options),
+            Checker::Peer(peer) => Some(peer.run(requirements, options)),
+            Checker::Games => None,
         }
     }
 }

@@ -3,11 +3,13 @@
 use reqsat::{Error, Options, Requirements, Verdict};
 
 use super::checker::{Answer, CheckedEvidence, Checker};
+use super::game::{self, GameAnswer};
 
 pub struct Comparison {
     /// What the set is called.
     pub name: String,
     pub answers: Vec<Answer>,
+    pub games: Vec<GameAnswer>,
     /// What a corpus says of it.
     pub expected: Option<Verdict>,
     /// Whether some of it could not be read.
@@ -25,10 +27,14 @@ impl Comparison {
         let mut checked = CheckedEvidence::default();
         let answers = checkers
             .iter()
-            .map(|checker| checker.run(requirements, options, &mut checked));
+            .filter_map(|checker| checker.run(requirements, options, &mut checked));
         Ok(Comparison {
             name,
             answers: answers.collect::<Result<_, _>>()?,
+            games: match checkers.last() {
+                Some(Checker::Games) => game::run_solvers(requirements, options),
+                _ => Vec::new(),
+            },
             expected: None,
             is_partial: !requirements.skipped().is_empty(),
         })
@@ -57,7 +63,7 @@ impl Comparison {
 
     /// Each thing that cannot be right, as a clause. An `unknown` disagrees with nothing.
     pub fn list_disagreements(&self) -> Vec<String> {
-        let mut disagreements = Vec::new();
+        let mut disagreements = game::list_disagreements(&self.games);
         if let (Some(proof), Some(witness)) = (
             self.find(Verdict::Consistent),
             self.find(Verdict::Inconsistent),
@@ -109,6 +115,7 @@ mod tests {
         Comparison {
             name: String::new(),
             answers: answers.into(),
+            games: Vec::new(),
             expected: None,
             is_partial: false,
         }

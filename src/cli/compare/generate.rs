@@ -6,10 +6,12 @@ use std::fmt;
 use itertools::Itertools;
 
 const SIGNALS: &str = "\
-signal a, b, c, d: bool
-signal n: int [-1, 3]
-signal x, y: int
-signal m: enum { p, q, r }
+input a, b: bool
+output c, d: bool
+output n: int [-1, 3]
+input x: int
+output y: int
+input m: enum { p, q, r }
 ";
 
 /// One atom in eight is one of these, so that most sets stay small for the explicit engine.
@@ -28,7 +30,7 @@ const RARE_ATOMS: [&str; 11] = [
 ];
 
 /// They are declared only in a set that reads them.
-const NUMBERS: &str = "signal total: int\nsignal level: real [-4, 40]\n";
+const NUMBERS: &str = "output total: int\noutput level: real [-4, 40]\n";
 
 /// What the theory of arithmetic has to decide.
 const ARITHMETIC: [&str; 10] = [

@@ -3,6 +3,7 @@
 mod arguments;
 mod checker;
 mod comparison;
+mod game;
 mod generate;
 mod peer;
 mod random;
@@ -94,7 +95,12 @@ pub fn run_compare(args: &CompareArgs) -> Result<Exit, Error> {
         .map(|&tool| Peer::find(tool))
         .try_collect()?;
     let checkers = Checker::list(&args.only, peers);
-    if checkers.len() < 2 {
+    if checkers
+        .iter()
+        .filter(|it| !matches!(it, Checker::Games))
+        .count()
+        < 2
+    {
         return Err(Error::new(
             "`--only` leaves fewer than two checkers to compare",
         ));

@@ -25,6 +25,7 @@ pub fn render_table(comparison: &Comparison) -> String {
     let width = answers
         .iter()
         .map(|it| it.checker.len())
+        .chain(comparison.games.iter().map(|it| it.checker.len()))
         .fold(0, usize::max);
     let mut text = format!("{}\n\n", comparison.name);
     text += &format!(
@@ -34,20 +35,26 @@ pub fn render_table(comparison: &Comparison) -> String {
     let remarks = answers
         .iter()
         .filter_map(|it| it.remark.as_ref())
+        .chain(comparison.games.iter().filter_map(|it| it.remark.as_ref()))
         .unique()
         .collect_vec();
-    for Answer {
-        checker,
-        verdict,
-        ticks,
-        time,
-        remark,
-        ..
-    } in answers
-    {
+    let rows = answers.iter().map(|it| {
+        (
+            &*it.checker,
+            name_verdict(it.verdict),
+            it.ticks,
+            it.time,
+            &it.remark,
+        )
+    });
+    let games = comparison
+        .games
+        .iter()
+        .map(|it| (it.checker, it.name_verdict(), None, it.time, &it.remark));
+    for (checker, verdict, ticks, time, remark) in rows.chain(games) {
         let verdict = match remarks.iter().position(|it| Some(*it) == remark.as_ref()) {
-            Some(position) => format!("{} ({})", name_verdict(*verdict), position + 1),
-            None => name_verdict(*verdict).to_owned(),
+            Some(position) => format!("{verdict} ({})", position + 1),
+            None => verdict.to_owned(),
         };
         let ticks = ticks.map(|ticks| ticks.to_string()).unwrap_or_default();
         text += &format!(
@@ -111,12 +118,13 @@ pub fn render_json(comparisons: &[Comparison], tally: &Tally) -> String {
     let sets = comparisons.iter().map(comparison_to_json).collect_vec();
     let runs = comparisons.iter().flat_map(list_runs).collect_vec();
     let report = json!({
-        "schema": SCHEMA,
-        "command": "compare",
-        "totals": tally,
-        "runs": runs,
-        "sets": sets,
-    });
+           "schema": SCHEMA,
+           "command": "compare",
+           "totals": tally,
+           "runs": runs,
+    "game_runs": comparisons.iter().flat_map(list_game_runs).collect_vec(),
+           "sets": sets,
+       });
     format!("{report:#}\n")
 }
 
@@ -127,6 +135,18 @@ fn list_runs(comparison: &Comparison) -> impl Iterator<Item = Value> {
             "set": comparison.name,
             "engine": answer.checker,
             "verdict": name_verdict(answer.verdict),
+            "seconds": answer.time.as_secs_f64(),
+        })
+    })
+}
+
+/// The same for realizability, whose verdicts are other words.
+fn list_game_runs(comparison: &Comparison) -> impl Iterator<Item = Value> {
+    comparison.games.iter().map(|answer| {
+        json!({
+            "set": comparison.name,
+            "engine": answer.checker,
+            "verdict": answer.name_verdict(),
             "seconds": answer.time.as_secs_f64(),
         })
     })
