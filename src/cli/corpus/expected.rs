@@ -180,6 +180,12 @@ fn listing_path(folder: &Path) -> PathBuf {
     folder.join("expected.json")
 }
 
+/// Listings, reports and certificates are JSON too.
+fn has_fret_requirements(path: &Path) -> bool {
+    let bytes = std::fs::read(path).unwrap_or_default();
+    reqsat::decode_text(&bytes).is_ok_and(|text| text.contains("\"reqid\""))
+}
+
 /// The names in a folder whose extension is that of an input format, in order.
 fn list_requirement_files(folder: &Path) -> Result<Vec<String>, Error> {
     let entries = std::fs::read_dir(folder).map_err(|error| files::unreadable(folder, error))?;
@@ -187,7 +193,8 @@ fn list_requirement_files(folder: &Path) -> Result<Vec<String>, Error> {
     for entry in entries.flatten() {
         if let Ok(name) = entry.file_name().into_string()
             && let Some((_, extension)) = name.rsplit_once('.')
-            && InputFormat::from_extension(extension).is_some()
+            && let Some(format) = InputFormat::from_extension(extension)
+            && (format != InputFormat::FretJson || has_fret_requirements(&entry.path()))
         {
             names.push(name);
         }
