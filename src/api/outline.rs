@@ -33,7 +33,7 @@ pub struct TimeBound<'a> {
     pub range: SourceRange,
     /// Its value. `None` is infinity.
     pub ticks: Option<u64>,
-    /// How many ticks an amount of 1 would be in this place.
+    /// How many ticks an amount of 1 would be in this place, or 1 if that is less than a tick.
     pub ticks_per_unit: u64,
 }
 
@@ -76,7 +76,10 @@ impl<'a> Outline<'a> {
                 kind: bound.kind,
                 range: spec.sources.written_range(bound.span),
                 ticks: bound.ticks,
-                ticks_per_unit: spec.ticks_per_unit * u64::from(bound.unit),
+                ticks_per_unit: {
+                    let (ticks, amount) = spec.ticks_per_amount(bound);
+                    (ticks / amount).max(1)
+                },
             })
         })
     }

@@ -180,12 +180,12 @@ fn warn_of_skipped(skipped: &Skipped) -> String {
 
 fn view_finding<'a>(report: &Report, finding: &'a Finding) -> FindingView<'a> {
     let mut fields = json!({
-           "kind": finding.kind().name(),
-           "title": finding.title(),
-           "component": finding.component(),
-    "requirement": finding.requirement(),
-           "requirements": finding.requirements(),
-       });
+        "kind": finding.kind().name(),
+        "title": finding.title(),
+        "component": finding.component(),
+        "requirement": finding.requirement(),
+        "requirements": finding.requirements(),
+    });
     if finding.kind() == FindingKind::RtInconsistency {
         fields["stateful"] = json!(finding.stateful());
     }

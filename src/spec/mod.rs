@@ -194,6 +194,17 @@ impl Spec {
         Some(&Number::from(length as i64) / &per_second)
     }
 
+    /// So many ticks make so large an amount, in the unit that a bound is written in.
+    pub fn ticks_per_amount(&self, bound: &WrittenBound) -> (Ticks, u64) {
+        let ticks = self.ticks_per_unit * u64::from(bound.unit);
+        let amount = match self.time_unit {
+            TimeUnit::Microseconds(length) if bound.unit > 1 => length,
+            _ => 1,
+        };
+        let common = num_integer::gcd(ticks, amount);
+        (ticks / common, amount / common)
+    }
+
     /// How long a tick is, in words, unless it is just one time unit.
     pub fn tick_length(&self) -> Option<String> {
         match (self.ticks_per_unit, self.time_unit) {

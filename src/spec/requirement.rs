@@ -54,7 +54,7 @@ pub struct WrittenBound {
     pub span: Span,
     /// `None` is infinity.
     pub ticks: Option<Ticks>,
-    /// How many time units the amount's unit has: 1,000 for `ms`.
+    /// How many microseconds the amount's unit has, or 1 if it is a time unit.
     pub unit: u32,
 }
 
