@@ -7,6 +7,7 @@ mod departures;
 mod engines;
 mod families;
 mod fretish;
+mod games;
 mod generate;
 mod layers;
 mod lemmas;

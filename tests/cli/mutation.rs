@@ -11,6 +11,19 @@ i: Globally, location "a" is an initial location
 e: Globally, if in location "a" for at most "2" transition to "!a" if event "!a" fires .
 t: TestScenario for ALL, trace has to hold: (1.5, a), (1.0, !a)"#;
 
+const FRETISH: &str = "input a, m: bool
+output x: real
+internal n: int = 0 -> if a then pre n + 1 else 0
+r: only in m mode upon a & persisted(2, n > 1) the unit shall within 3 secs satisfy x > preReal(0.5, x)
+assume s: after m whenever !a the unit shall until prevOcc(a, m) satisfy occurred(1, 2, a) xor FTP";
+
+const FRET_EXPORT: &str = r#"{"requirements": [
+{"reqid": "R", "project": "p", "fulltext": "if on the unit shall after 2 ticks satisfy x >= K"}], "variables": [
+{"project": "p", "component_name": "unit", "variable_name": "on", "idType": "Input", "dataType": "boolean"},
+{"project": "p", "component_name": "unit", "variable_name": "x", "idType": "Output", "dataType": "double"},
+{"project": "p", "component_name": "unit", "variable_name": "K", "idType": "Internal", "dataType": "double",
+ "assignment": "1.0 -> 2.0 * pre x;"}]}"#;
+
 const SPLINTERS: [&str; 24] = [
     "\"",
     "`",
@@ -85,6 +98,8 @@ fn damaged_requirements_are_refused_or_read() {
     for (name, text) in [
         ("a.reqif", reqif::write_document(&reqif::OBJECTS)),
         ("a.req", HANFOR.to_owned()),
+        ("a.fret", FRETISH.to_owned()),
+        ("a.json", FRET_EXPORT.to_owned()),
     ] {
         mutants(6, text.as_bytes(), 400).for_each(|bytes| targets::requirements(name, &bytes));
     }

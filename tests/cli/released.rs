@@ -1,6 +1,6 @@
 //! The promises to users of the command: its flags, its JSON, and the files that they have saved.
 //!
-//! `tests/saved/1` holds what the first release read and wrote. `tests/saved/2` and `3` have
+//! `tests/saved/1` holds what the first release read and wrote. `tests/saved/2` to `4` have
 //! certificates of those versions. Those files are never made again.
 
 use std::path::Path;
@@ -129,6 +129,14 @@ fn certificates_of_version_3_are_accepted() {
     copy(&Path::new(ROOT).join("tests/saved/3"), &desk.path(""));
     let report = desk.json("verify brake.rt --certificate brake.certificate.json", 0);
     assert_eq!(report["warnings"], serde_json::json!([]));
+}
+
+#[test]
+fn certificates_of_version_4_are_accepted() {
+    let desk = Desk::new();
+    copy(&Path::new(ROOT).join("tests/saved/4"), &desk.path(""));
+    let report = desk.json("verify hoist.rt --certificate hoist.certificate.json", 0);
+    assert_eq!(report["claim"], "realizable");
 }
 
 #[test]

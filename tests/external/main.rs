@@ -11,6 +11,7 @@ mod runner;
 mod support;
 
 mod arithmetic;
+mod fret;
 mod terms;
 mod z3;
 
