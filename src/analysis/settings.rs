@@ -33,6 +33,7 @@ pub struct Settings {
     pub all: Option<usize>,
     pub steps: Steps,
     pub examples: Examples,
+    pub stories: Stories,
     pub states: StateLimit,
 }
 
@@ -44,4 +45,13 @@ pub enum Examples {
     Drop,
     /// They are in the report.
     Keep,
+}
+
+/// Whether a witness is made fit to be read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stories {
+    #[default]
+    Tell,
+    /// It is replayed all the same, but only its requirements are of interest.
+    Skip,
 }

@@ -7,13 +7,13 @@ use itertools::Itertools;
 
 use super::machines::complete_machines;
 use super::supervise::STACK;
+use super::variant::Provenance;
 use super::{Loaded, Options, Requirements};
 use crate::circuit::Oracle;
 use crate::input::{
-    self, Code, Components, Diagnostic, Error, Input, LoadOptions, Reading, Rejection, Unmatched,
-    Unsupported,
+    self, Code, Components, Diagnostic, Error, Input, LoadOptions, Reading, Rejection, Revision,
+    Unmatched, Unsupported,
 };
-
 use crate::monitor::{CompileError, Example, Instance, Monitors, Purpose, Templates};
 use crate::report::{Report, Skipped};
 use crate::spec::{Automaton, Body, ContractRole, Requirement, Sources, Spec};
@@ -79,7 +79,8 @@ impl Requirements {
     /// FRET project with several components of which the options name none.
     pub fn load(inputs: &[Input], options: &LoadOptions) -> Result<Requirements, Error> {
         let inputs: Vec<Input> = inputs.iter().map(Input::buffered).try_collect()?;
-        let (requirements, unmatched) = on_large_stack(|| load_on_this_thread(&inputs, options))?;
+        let (requirements, unmatched) =
+            on_large_stack(|| load_on_this_thread(&inputs, options, &Revision::default()))?;
         refuse_unmatched(unmatched)?;
         Ok(requirements)
     }
@@ -112,7 +113,8 @@ impl Requirements {
                 component: name.clone(),
                 ..options.clone()
             };
-            let loaded = on_large_stack(|| load_on_this_thread(&inputs, &options));
+            let loaded =
+                on_large_stack(|| load_on_this_thread(&inputs, &options, &Revision::default()));
             // A pattern may have been meant for a component that cannot be read.
             let mut unmatched = loaded
                 .as_ref()
@@ -144,7 +146,7 @@ fn refuse_unmatched(unmatched: Vec<Unmatched>) -> Result<(), Error> {
 }
 
 /// Expressions are read recursively, and the caller's stack may be small.
-fn on_large_stack<Answer: Send>(
+pub(super) fn on_large_stack<Answer: Send>(
     work: impl FnOnce() -> Result<Answer, Error> + Send,
 ) -> Result<Answer, Error> {
     std::thread::scope(|scope| {
@@ -158,11 +160,13 @@ fn on_large_stack<Answer: Send>(
     })
 }
 
-fn load_on_this_thread(
+pub(super) fn load_on_this_thread(
     inputs: &[Input],
     options: &LoadOptions,
+    revision: &Revision,
 ) -> Result<(Requirements, Vec<Unmatched>), Error> {
     let Reading {
+        inputs,
         mut spec,
         symbols,
         mut rejections,
@@ -171,7 +175,7 @@ fn load_on_this_thread(
         warnings,
         machine_parts,
         unmatched,
-    } = input::read(inputs, options)?;
+    } = input::read(inputs, options, revision)?;
     // Without one of its edges a state machine would forbid more, and not less.
     let lacks_edge = |rejection: &Rejection| {
         let text = spec.sources.text(rejection.span).to_lowercase();
@@ -210,6 +214,10 @@ fn load_on_this_thread(
         .collect();
     notes.extend(warnings.locate(&spec.sources));
     let loaded = Loaded {
+        provenance: Provenance {
+            inputs,
+            options: options.clone(),
+        },
         spec: Arc::new(spec),
         monitors,
         symbols,

@@ -13,6 +13,7 @@ mod requirements;
 mod scenarios;
 mod stream;
 mod supervise;
+mod variant;
 mod verify;
 
 use std::sync::Arc;
@@ -31,8 +32,9 @@ use crate::spec::Spec;
 #[derive(Clone, Debug)]
 pub struct Requirements(pub(crate) Arc<Loaded>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Loaded {
+    provenance: variant::Provenance,
     pub spec: Arc<Spec>,
     pub monitors: Monitors,
     symbols: Symbols,
@@ -64,7 +66,7 @@ impl Requirements {
     }
 
     /// A report with nothing in it but what is known since loading.
-    fn start_report(&self, task: Task) -> Report {
+    pub(crate) fn start_report(&self, task: Task) -> Report {
         let mut report = Report::new(self.0.spec.clone(), task);
         report.warnings = self.0.warnings.clone();
         report.skipped = self.0.skipped.clone();

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::analysis::{Algorithm, Engine, Examples, Settings};
+use crate::analysis::{Algorithm, Engine, Examples, Settings, Stories};
 use crate::control::Interrupt;
 use crate::engine::explicit::StateLimit;
 use crate::evidence::Outcome;
@@ -46,7 +46,7 @@ pub struct Options {
     /// Count only the findings that this earlier report lacks. A check then looks for every
     /// conflict.
     pub baseline: Option<Baseline>,
-    /// The ids that vacuity and redundancy look at. Empty, it is all of them.
+    /// The ids that vacuity, redundancy and margins look at. Empty, it is all of them.
     pub requirements: Vec<String>,
     /// Whether vacuity and redundancy keep the traces that they find.
     pub examples: Examples,
@@ -65,6 +65,7 @@ pub struct Options {
     pub interrupt: Interrupt,
     /// Is told how the analysis is getting on.
     pub observer: Option<Observer>,
+    pub(crate) stories: Stories,
 }
 
 /// News of a running analysis.
@@ -128,6 +129,7 @@ impl Options {
             all: self.limit_conflicts(),
             steps: self.steps,
             examples: self.examples,
+            stories: self.stories,
             states: StateLimit(states.min(GREATEST_MAX_STATES)),
         }
     }

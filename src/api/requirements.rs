@@ -156,7 +156,7 @@ impl Requirements {
     }
 
     /// The requirements with these ids, in the order of the set. No ids at all select them all.
-    fn select_subjects(&self, ids: &[String]) -> Result<Vec<RequirementId>, Error> {
+    pub(crate) fn select_subjects(&self, ids: &[String]) -> Result<Vec<RequirementId>, Error> {
         if ids.is_empty() {
             // A definition is no claim of the user's, and so is neither vacuous nor redundant.
             let requirements = self.0.spec.requirements.iter_enumerated();

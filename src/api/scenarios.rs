@@ -73,6 +73,7 @@ impl Requirements {
         };
         let spec = Arc::new(spec);
         let combined = Requirements(Arc::new(Loaded {
+            provenance: Default::default(),
             monitors: recompile(&spec, Purpose::Exercising)?,
             spec: spec.clone(),
             symbols: Symbols::default(),

@@ -66,7 +66,7 @@ impl Options {
         }
     }
 
-    fn start_threads(&self) -> Result<ThreadPool, Error> {
+    pub(crate) fn start_threads(&self) -> Result<ThreadPool, Error> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = self
             .jobs

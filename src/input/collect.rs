@@ -9,12 +9,13 @@ use super::decode::decode;
 use super::fret::ComponentKey;
 use super::normalise::{Normalised, normalise};
 use super::syntax::{Defaults, Item, Parser, Tree, parse_reqkit};
-use super::{Code, Diagnostic, Input, InputFormat, LoadOptions, Warnings, limits};
+use super::{Code, Diagnostic, Input, InputFormat, LoadOptions, Revision, Warnings, limits};
 use crate::spec::{Origin, Source, SourceId, Sources};
 
 /// Its methods fail with an error about the current file as a whole, which the caller names.
 pub struct Collector<'a> {
     pub options: &'a LoadOptions,
+    revision: &'a Revision,
     pub sources: Sources,
     pub tree: Tree,
     pub items: Vec<Item>,
@@ -36,9 +37,10 @@ pub struct Collector<'a> {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(options: &'a LoadOptions) -> Self {
+    pub fn new(options: &'a LoadOptions, revision: &'a Revision) -> Self {
         Collector {
             options,
+            revision,
             sources: Sources::default(),
             tree: Tree::default(),
             items: Vec::new(),
@@ -79,7 +81,6 @@ impl<'a> Collector<'a> {
         let text = normalise(&decoded);
         // Parsing takes the most memory, and needs only the normalised text.
         drop(decoded);
-        drop(bytes);
         if format == InputFormat::ReqKit {
             return self.add_reqkit(text, input);
         }
@@ -106,8 +107,9 @@ impl<'a> Collector<'a> {
         self.notes.push(note.prefixed(&self.path));
     }
 
-    /// A part of the current file, to be added to the sources.
+    /// A part of the current file, to be the next of the sources.
     fn make_source(&self, origin: Origin, text: Normalised) -> Source {
+        let text = self.revision.apply(self.sources.next_id(), text);
         Source::new(self.path.clone(), origin, text.text, text.offsets)
     }
 
@@ -123,8 +125,9 @@ impl<'a> Collector<'a> {
         value: Normalised,
         text: &str,
     ) -> Result<SourceId, Diagnostic> {
-        let mut derived = self.make_source(origin.clone(), normalise(text));
-        derived.stands_for = Some(self.add_source(origin, value));
+        let written = self.add_source(origin.clone(), value);
+        let mut derived = self.make_source(origin, normalise(text));
+        derived.stands_for = Some(written);
         let source = self.sources.add(derived);
         self.add_items(source).map(|()| source)
     }

@@ -96,17 +96,25 @@ impl Input {
     /// The same input, in memory if it is an export of FRET. That is read once for each component,
     /// and a pipe gives its contents only once.
     pub(crate) fn buffered(&self) -> Result<Input, Diagnostic> {
+        if self.format() != Some(InputFormat::FretJson) {
+            return Ok(self.clone());
+        }
+        self.read_into_memory(limits::BYTES)
+            .map_err(|it| it.prefixed(self.name()))
+    }
+
+    /// The same input in memory, unless it is a file of more than `allowance` bytes.
+    pub(super) fn read_into_memory(&self, allowance: u64) -> Result<Input, Diagnostic> {
         let mut input = self.clone();
-        if self.format() == Some(InputFormat::FretJson) && self.bytes.is_none() {
-            let contents = self.read_contents(limits::BYTES);
-            input.bytes = Some(
-                contents
-                    .map_err(|it| it.prefixed(self.name()))?
-                    .into_owned()
-                    .into(),
-            );
+        if self.bytes.is_none() {
+            input.bytes = Some(self.read_contents(allowance)?.into_owned().into());
         }
         Ok(input)
+    }
+
+    /// Its bytes, if it is in memory.
+    pub(crate) fn contents(&self) -> Option<&[u8]> {
+        Some(self.bytes.as_ref()?)
     }
 
     /// What messages call it.

@@ -9,6 +9,7 @@ mod fret;
 mod limits;
 mod lower;
 mod normalise;
+mod revision;
 mod selection;
 mod syntax;
 mod table;
@@ -20,6 +21,7 @@ pub use diagnostic::{Code, Diagnostic, Edit, Error, Fix, Severity, Warnings};
 pub use file::{Input, InputFormat};
 pub use limits::TICKS as MOST_TICKS;
 pub use lower::{CtlReader, Rejection, Symbols};
+pub use revision::Revision;
 pub use selection::Unmatched;
 pub use syntax::Defaults;
 pub use trace::{Period, Recording, TraceFormat, TraceNotes, read_trace};
@@ -79,6 +81,8 @@ pub enum Unsupported {
 
 /// What some files hold, usable or not.
 pub struct Reading {
+    /// The same files, in memory.
+    pub inputs: Vec<Input>,
     /// All that could be used.
     pub spec: Spec,
     pub symbols: Symbols,
@@ -96,13 +100,20 @@ pub struct Reading {
 }
 
 /// Fails only if a file cannot be read at all, or a limit on the whole is passed.
-pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
-    let mut collector = Collector::new(options);
+pub fn read(
+    inputs: &[Input],
+    options: &LoadOptions,
+    revision: &Revision,
+) -> Result<Reading, Error> {
+    let mut collector = Collector::new(options, revision);
     collector.component = Components::find(inputs)?.choose(options.component.as_deref())?;
     let mut failures = Vec::new();
-    for input in inputs {
-        if let Err(failure) = collector.add_input(input) {
-            failures.push(failure.prefixed(input.name()));
+    let mut in_memory = Vec::new();
+    for input in inputs.iter().chain(&revision.additions) {
+        let read = input.read_into_memory(collector.bytes_left);
+        match read.and_then(|it| collector.add_input(&it).map(|()| it)) {
+            Ok(input) => in_memory.push(input),
+            Err(failure) => failures.push(failure.prefixed(input.name())),
         }
     }
     if !failures.is_empty() {
@@ -110,6 +121,9 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
     }
     collector.keep_component()?;
     let mut unmatched = collector.exclude_requirements();
+    collector
+        .items
+        .retain(|item| !matches!(item, syntax::Item::Requirement(it) if revision.removes(it.span)));
     collector.drop_unread_variables();
     collector.tree.shrink_to_fit();
     let Collector {
@@ -128,6 +142,7 @@ pub fn read(inputs: &[Input], options: &LoadOptions) -> Result<Reading, Error> {
         &mut collector.notes,
     )?);
     Ok(Reading {
+        inputs: in_memory,
         spec: lowered.spec,
         symbols: lowered.symbols,
         rejections: lowered.rejections,

@@ -47,7 +47,7 @@ pub use place::{Cell, Place, Position, SourceRange, column_letters};
 pub use ramp::{Ramp, find_ramps};
 pub use requirement::{
     Automaton, Body, BoundKind, ClockId, ContractRole, Edge, Location, LocationId, Phase,
-    Requirement, Sentence, Sup, Window, WrittenBound,
+    Requirement, Sentence, Sup, Window, WrittenBound, WrittenParts,
 };
 pub use scenario::{Expectation, Scenario, Step};
 pub use source::{JsonString, Origin, Source, SourceId, Sources, Span};

@@ -1,5 +1,6 @@
 //! The kinds of requirement.
 
+use std::fmt;
 use std::sync::Arc;
 
 use index_vec::{IndexVec, define_index_type};
@@ -32,6 +33,18 @@ pub struct Requirement {
     pub constants: Vec<Arc<Constant>>,
     /// The time bounds that the text spells out, from left to right.
     pub bounds: Vec<WrittenBound>,
+    pub parts: WrittenParts,
+}
+
+/// Where some parts of a requirement are written, if it has them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct WrittenParts {
+    pub id: Option<Span>,
+    /// The condition that sets it off: a SUP's TSE, the premise of a sentence that demands
+    /// something else, or the condition of FRETish.
+    pub trigger: Option<Span>,
+    /// What it then demands.
+    pub response: Option<Span>,
 }
 
 /// Whose duty a requirement is. Only realizability tells the first two apart.
@@ -89,6 +102,25 @@ pub enum BoundKind {
     Window,
 }
 
+/// `the greatest delay`.
+impl fmt::Display for BoundKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            BoundKind::TriggerMin => "the least length of the trigger",
+            BoundKind::TriggerMax => "the greatest length of the trigger",
+            BoundKind::DelayMin => "the least delay",
+            BoundKind::DelayMax => "the greatest delay",
+            BoundKind::ActionMin => "the least length of the action",
+            BoundKind::ActionMax => "the greatest length of the action",
+            BoundKind::FirstDuration | BoundKind::Timing => "the duration",
+            BoundKind::SecondDuration => "the second duration",
+            BoundKind::Clock => "a bound of a clock",
+            BoundKind::Length => "a length",
+            BoundKind::Window => "a window",
+        })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Body {
     /// Holds on every tick.
@@ -115,6 +147,16 @@ impl Body {
             Body::Countertraces(written) => written.formulas.clone(),
             Body::Fretish(sentence) => sentence.formulas(),
             Body::Automaton(automaton) => automaton.edges.iter().map(|edge| edge.guard).collect(),
+        }
+    }
+
+    /// The formulas that can set it off.
+    pub fn triggers(&self) -> Vec<Formula> {
+        match self {
+            Body::Sup(sup) => vec![sup.trigger.start],
+            Body::Sentence(sentence) => sentence.triggers().collect(),
+            Body::Fretish(sentence) => sentence.triggers().collect(),
+            _ => Vec::new(),
         }
     }
 

@@ -116,6 +116,7 @@ impl Scenario {
             role: super::ContractRole::Guarantee,
             constants: Vec::new(),
             bounds: Vec::new(),
+            parts: Default::default(),
         });
         Some(combined)
     }

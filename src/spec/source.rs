@@ -34,6 +34,10 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    pub fn contains(self, inner: Span) -> bool {
+        self.source == inner.source && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span {
@@ -157,6 +161,10 @@ pub struct Sources(IndexVec<SourceId, Source>);
 impl Sources {
     pub fn add(&mut self, source: Source) -> SourceId {
         self.0.push(source)
+    }
+
+    pub fn next_id(&self) -> SourceId {
+        self.0.next_idx()
     }
 
     pub fn get(&self, id: SourceId) -> &Source {

@@ -12,6 +12,7 @@ pub use demand::{Demand, Timing};
 pub use timeline::{Onset, Phase};
 
 use super::Analysis;
+use super::Stories;
 use crate::control::Budget;
 use crate::engine::{Ic3, Reachability};
 use crate::evidence::{Outcome, Witness, replay};
@@ -67,8 +68,8 @@ impl Part {
 /// Simplifies a witness, and works out each requirement's part in it.
 pub fn explain(analysis: &Analysis<'_>, witness: &Witness) -> Explained {
     let model = analysis.model;
-    let is_dead_end = witness.outcome() == Outcome::Error;
-    let simpler = if is_dead_end {
+    let is_told = witness.outcome() == Outcome::Error && analysis.settings.stories == Stories::Tell;
+    let simpler = if is_told {
         simplify::simplify_witness(analysis, witness)
     } else {
         None
@@ -80,12 +81,12 @@ pub fn explain(analysis: &Analysis<'_>, witness: &Witness) -> Explained {
     let parts = requirements
         .map(|&it| Part::follow(model, it, &trace))
         .collect_vec();
-    let sums = if is_dead_end {
+    let sums = if is_told {
         ChainFinder::new(model, &trace).find_sums(&parts)
     } else {
         Vec::new()
     };
-    let unavoidable_after = if is_dead_end {
+    let unavoidable_after = if is_told {
         find_point_of_no_return(analysis, &trace, &parts)
     } else {
         witness.trace().ticks()

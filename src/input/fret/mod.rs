@@ -209,7 +209,7 @@ impl Reader<'_, '_> {
     /// Keeps the text of a field as a source, and gives all of it, unless it is empty.
     fn add_source(&mut self, field: Field<'_>) -> Result<Option<Span>, Diagnostic> {
         let text = normalise_cell(&read_text(field)?);
-        let (Some(value), length @ 1..) = (field, text.text.len()) else {
+        let Some(value) = field.filter(|_| !text.text.is_empty()) else {
             return Ok(None);
         };
         let source = self
@@ -218,6 +218,7 @@ impl Reader<'_, '_> {
         if source.index() > limits::PARTS {
             return Err(limits::too_many_parts());
         }
+        let length = self.collector.sources.get(source).text.len();
         Ok(Some(Span::new(source, 0..length)))
     }
 

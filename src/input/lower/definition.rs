@@ -354,6 +354,7 @@ impl Lowering<'_> {
                 role: ContractRole::Definition(signal),
                 constants: found.constants.into_values().collect(),
                 bounds: Vec::new(),
+                parts: Default::default(),
             });
         }
     }

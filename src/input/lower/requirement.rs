@@ -124,6 +124,7 @@ impl Lowering<'_> {
             role,
             constants: found.constants.into_values().collect(),
             bounds: found.bounds,
+            parts: syntax.locate_parts(self.tree),
         });
         self.machine_parts
             .extend(found.machine_part.map(|part| (id, part)));

@@ -1,10 +1,11 @@
 //! Declarations and requirements as they were written. Their expressions are in a `Tree`.
 
 use super::{Expression, Name, Parsed};
+use super::{Form, Tree};
 use crate::input::Diagnostic;
 use crate::spec::{
     Bound, ContractRole, Direction, DurationSlot, Expectation, ModeScope, NumberKind, Pattern,
-    Scope, Slot, Span, Timing, Trigger,
+    Scope, Slot, Span, Timing, Trigger, WrittenParts,
 };
 
 pub enum Item {
@@ -224,4 +225,34 @@ pub struct EdgeSyntax {
     pub guard: Option<Expression>,
     pub resets: Box<[Name]>,
     pub span: Span,
+}
+
+impl RequirementSyntax {
+    pub fn locate_parts(&self, tree: &Tree) -> WrittenParts {
+        let first_event = |phase: PhaseSyntax| match tree.form(phase.events) {
+            Form::Tuple(list) => tree.operands(list).first().copied(),
+            _ => Some(phase.events),
+        };
+        let (trigger, response) = match &self.body {
+            Ok(BodySyntax::Sup(sup)) => (first_event(sup.trigger), first_event(sup.action)),
+            Ok(BodySyntax::Fretish(sentence)) => (
+                sentence.condition.map(|(_, it)| it),
+                Some(sentence.response),
+            ),
+            Ok(BodySyntax::Sentence(SentenceSyntax { formulas, .. })) => {
+                let (last, earlier) = formulas.split_last().unzip();
+                let premise = earlier
+                    .into_iter()
+                    .flatten()
+                    .find(|(slot, _)| *slot == Slot::R);
+                (premise.map(|&(_, it)| it), last.map(|&(_, it)| it))
+            }
+            _ => (None, None),
+        };
+        WrittenParts {
+            id: self.id.as_ref().map(|id| id.span),
+            trigger: trigger.map(|it| tree.span(it)),
+            response: response.map(|it| tree.span(it)),
+        }
+    }
 }

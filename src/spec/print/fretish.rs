@@ -19,7 +19,15 @@ impl Spec {
             };
             let _ = write!(text, "{word} ({}) ", self.show_in_fretish(condition));
         }
-        let timing = match sentence.timing {
+        let timing = self.show_timing(sentence);
+        let component = show_fretish_name(&sentence.component);
+        let response = self.show_in_fretish(sentence.response);
+        format!("{text}the {component} shall {timing} satisfy {response}")
+    }
+
+    /// The words between `shall` and `satisfy`.
+    pub fn show_timing(&self, sentence: &Fretish) -> String {
+        match sentence.timing {
             Timing::Immediately => "immediately".to_owned(),
             Timing::Next => "at the next timepoint".to_owned(),
             Timing::Always => "always".to_owned(),
@@ -31,10 +39,7 @@ impl Spec {
             Timing::After(ticks) => format!("after {} ticks", self.show_duration(ticks)),
             Timing::Until(stop) => format!("until {}", self.show_in_fretish(stop)),
             Timing::Before(stop) => format!("before {}", self.show_in_fretish(stop)),
-        };
-        let component = show_fretish_name(&sentence.component);
-        let response = self.show_in_fretish(sentence.response);
-        format!("{text}the {component} shall {timing} satisfy {response}")
+        }
     }
 
     pub(super) fn show_past_time(&self, operator: PastTime) -> String {
