@@ -64,6 +64,8 @@ mod export;
 
 mod api;
 
+mod review;
+
 pub use analysis::{Algorithm, Engine, Examples, SearchBounds};
 pub use api::{
     Component, ExportError, Mention, Observer, Options, Outline, Progress, Requirements, TimeBound,
@@ -77,10 +79,12 @@ pub use input::{
 };
 pub use model::Steps;
 pub use report::{
-    Alternative, Assumption, Baseline, Charset, Condition, Conflict, Core, Delay, DelaySum, Demand,
-    Details, Finding, FindingKind, Format, Number, Report, RequirementRef, Role, Segment, Skipped,
+    Alternative, Assumption, Baseline, Cause, Change, Charset, Condition, Conflict, Core, Delay,
+    DelaySum, Demand, Details, Finding, FindingKind, Format, Margin, Number, Obstacle, Party,
+    Patch, Proposal, ProposalKind, Question, Reach, Report, RequirementRef, Role, Segment, Skipped,
     Status, Style, Timing, Undecided, Value, Verdict,
 };
+pub use review::{Agenda, Editing};
 pub use sat::Solver;
 pub use spec::{BoundKind, Cell, Direction, MentionKind, Place, Position, SourceRange};
 pub use text::{Colour, printable};

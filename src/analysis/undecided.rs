@@ -68,7 +68,17 @@ pub enum Undecided<Id = RequirementId> {
     },
     /// Whether the guarantees are realizable, since an assumption was left out.
     MissingAssumption,
-    /// All about the component of this name, which was refused.
+    /// Whether there are edits, or more of them, for the cause that these requirements make.
+    Edits {
+        /// The requirements.
+        requirements: Vec<Id>,
+    },
+    /// How far some bounds of these requirements can move.
+    Margins {
+        /// The requirements.
+        requirements: Vec<Id>,
+    },
+    /// All about the component or the analysis of this name, which was refused.
     Refused(String),
 }
 

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use reqsat::{Outcome, Period};
 
+use super::commands::{MarginsArgs, ReviewArgs};
 use super::compare::CompareArgs;
 use super::flags::{
     AlgorithmFlags, ControlFlags, InputFlags, OUTCOMES, OutputFlags, ReadingFlags, SearchFlags,
@@ -19,7 +20,7 @@ const MAX_HELP_WIDTH: usize = 110;
 const EXAMPLES: &str = "\
 Examples:
   reqsat check plant.req                      the first conflict, or a proof that there is none
-  reqsat check plant.req --all --html out.html
+  reqsat review plant.req --html out.html     every analysis, by cause and with edits
   reqsat check sheet.xlsx signals.req         several files are one set
   reqsat vacuity plant.req --examples tests/  a test stimulus for each requirement
   reqsat replay plant.req --trace log.csv
@@ -61,6 +62,16 @@ pub enum Command {
   reqsat realize plant.req --outputs 'valve_*,alarm' --assume 'ENV_*'
   reqsat realize plant.rt --certificate controller.json")]
     Realize(RealizeArgs),
+    /// Run every analysis, group the findings by cause, and propose checked edits
+    #[command(after_help = "Examples:
+  reqsat review plant.req --html review.html
+  reqsat review plant.req --without redundancy --patch edits.diff")]
+    Review(ReviewArgs),
+    /// Find how far each bound of a consistent set can move before there is a conflict
+    #[command(after_help = "Examples:
+  reqsat margins plant.req
+  reqsat margins plant.req --requirement lockout")]
+    Margins(MarginsArgs),
     /// Decide a CTL formula over the product of the requirements
     #[command(after_help = "Examples:
   reqsat ctl plant.rt --formula 'E[!error U (!error && AX error)]'
@@ -114,6 +125,8 @@ impl Command {
             Command::Check(args) => Some(&args.common),
             Command::Vacuity(args) | Command::Redundancy(args) => Some(&args.common),
             Command::Realize(args) => Some(&args.common),
+            Command::Review(args) => Some(&args.common),
+            Command::Margins(args) => Some(&args.common),
             Command::Ctl(args) => Some(&args.common),
             Command::Replay(args) => Some(&args.common),
             Command::Verify(args) => Some(&args.common),

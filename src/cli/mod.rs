@@ -60,6 +60,8 @@ fn run_command(command: &Command) -> Result<Exit, Error> {
         Command::Vacuity(args) => commands::run_per_requirement(args, Requirements::vacuity),
         Command::Redundancy(args) => commands::run_per_requirement(args, Requirements::redundancy),
         Command::Realize(args) => commands::run_realize(args),
+        Command::Review(args) => commands::run_review(args),
+        Command::Margins(args) => commands::run_margins(args),
         Command::Ctl(args) => commands::run_ctl(args),
         Command::Replay(args) => commands::run_replay(args),
         Command::Verify(args) => commands::run_verify(args),

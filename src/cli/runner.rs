@@ -132,6 +132,9 @@ impl<'a> Runner<'a> {
 
     /// The text of the report, without the findings that were printed as they came.
     fn render_remaining_text(&self, report: &Report, examples: &[Finding]) -> String {
+        if !report.causes().is_empty() {
+            return report.render(Format::Text(self.style));
+        }
         let printed = self
             .progress
             .as_deref()

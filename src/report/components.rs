@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Report, Task, Undecided, Verdict};
+use super::{Cause, Report, Task, Undecided, Verdict};
 use crate::input::{Diagnostic, Error};
 use crate::text::counted;
 
@@ -48,6 +48,16 @@ impl Report {
                 continue;
             };
             let label = |finding: &super::Finding| finding.clone().in_component(name);
+            let shift = |cause: &Cause| Cause {
+                findings: cause
+                    .findings
+                    .iter()
+                    .map(|it| it + all.findings.len())
+                    .collect(),
+                ..cause.clone()
+            };
+            all.causes.extend(report.causes.iter().map(shift));
+            all.margins.extend_from_slice(&report.margins);
             all.findings.extend(report.findings.iter().map(label));
             all.examples.extend(report.examples.iter().map(label));
             all.undecided.extend_from_slice(&report.undecided);

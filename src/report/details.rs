@@ -188,7 +188,7 @@ pub type Delay = analysis::Delay<RequirementRef>;
 #[derive(Clone, Debug)]
 pub struct Role {
     requirement: RequirementRef,
-    pub(super) part: Part,
+    pub(crate) part: Part,
 }
 
 impl Role {
@@ -307,7 +307,7 @@ impl Details {
     }
 
     /// Empty, unless it has a witness.
-    pub(super) fn roles(&self) -> &[Role] {
+    pub(crate) fn roles(&self) -> &[Role] {
         match self {
             Details::Conflict(Conflict { roles, .. })
             | Details::Unrealizable(Core { roles, .. })

@@ -13,7 +13,7 @@ use crate::spec::{SparseTrace, Spec};
 const FINGERPRINT_LENGTH: usize = 32;
 
 /// What a finding is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum FindingKind {
     /// A trace and the conflict that it runs into.
@@ -208,7 +208,7 @@ impl Finding {
 
     /// The sorted ids that tell it from other findings of its kind. A conflict's invariants count
     /// only if it has nothing else.
-    pub(super) fn identifying_ids(&self) -> Vec<String> {
+    pub(crate) fn identifying_ids(&self) -> Vec<String> {
         let stateful = self.stateful();
         let ids = match self.requirement() {
             Some(subject) => vec![subject],

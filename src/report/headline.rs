@@ -27,6 +27,8 @@ impl Report {
             Task::Replay { trace, ticks, .. } => self.sum_up_replay(trace, *ticks),
             Task::Verify(claim, basis) => self.sum_up_verification(*claim, *basis),
             Task::Realize(realization) => self.sum_up_game(realization.as_ref()),
+            Task::Review(treatments) => self.sum_up_review(treatments),
+            Task::Margins => self.sum_up_margins(),
             Task::Components(components) => self.sum_up_components(components),
         };
         match self.count(FindingKind::FailedScenario) {
@@ -136,6 +138,29 @@ impl Report {
                 "unknown",
                 format!("no controller was found for {all}, and none is ruled out"),
             ),
+        }
+    }
+
+    fn sum_up_margins(&self) -> Headline {
+        let tight = self
+            .margins
+            .iter()
+            .filter(|it| it.slack() == Some(0))
+            .count();
+        let bounds = counted(self.margins.len(), "bound");
+        if self.count(FindingKind::RtInconsistency) > 0 {
+            let advice = "only a consistent set has margins; `reqsat review` proposes edits";
+            ("inconsistent", advice.to_owned())
+        } else if self.is_complete() {
+            (
+                "consistent",
+                format!("of {bounds}, {tight} cannot move a tick one way or the other"),
+            )
+        } else {
+            (
+                "unknown",
+                format!("{tight} of {bounds} found tight, but not everything is decided"),
+            )
         }
     }
 

@@ -7,8 +7,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value as Json, json};
 
 use super::{
-    Claim, ComponentReport, Delay, DelaySum, Details, Finding, FindingKind, Report, RequirementRef,
-    Segment, Skipped, Task, Value, word_each,
+    Claim, ComponentReport, Delay, DelaySum, Details, Finding, FindingKind, Margin, Report,
+    RequirementRef, Segment, Skipped, Task, Value, word_each,
 };
 use crate::text::is_unsafe;
 
@@ -142,7 +142,12 @@ fn build_head(report: &Report) -> Json {
             head["exercised"] = list_ids(true);
             head["not_exercised"] = list_ids(false);
         }
-        Task::Vacuity(_) | Task::Redundancy(_) => {}
+        Task::Review(treatments) => {
+            for (question, treatment) in treatments {
+                head["analyses"][question.command()] = json!(treatment.describe());
+            }
+        }
+        Task::Vacuity(_) | Task::Redundancy(_) | Task::Margins => {}
     }
     head
 }
@@ -161,7 +166,12 @@ fn view_component(component: &ComponentReport) -> Json {
 fn build_tail(report: &Report) -> Json {
     let mut warnings = word_each(&report.warnings);
     warnings.extend(report.skipped.iter().map(warn_of_skipped));
+    let causes = report.causes.iter().map(|it| it.to_json(report));
+    let margins = report.margins.iter().map(Margin::to_json);
+    let command = report.task.command();
     drop_nulls(json!({
+        "causes": (command == "review").then(|| causes.collect_vec()),
+        "margins": (command == "margins").then(|| margins.collect_vec()),
         "passed_scenarios": Some(&report.passed_scenarios).filter(|it| !it.is_empty()),
         "gone": report.gone,
         "assumptions": report.assumptions(),

@@ -5,6 +5,7 @@
 
 mod assumption;
 mod baseline;
+mod causes;
 mod chart;
 mod components;
 mod demand;
@@ -16,6 +17,7 @@ mod headline;
 mod html;
 mod json;
 mod junit;
+mod margin;
 mod notes;
 mod requirement;
 mod sarif;
@@ -31,10 +33,12 @@ use std::sync::{Arc, OnceLock};
 
 pub use assumption::Assumption;
 pub use baseline::Baseline;
+pub use causes::{Cause, Change, Party, Patch, Proposal, ProposalKind, Question, Treatment};
 use components::ComponentReport;
 pub use demand::{Condition, Demand, Timing};
 pub use details::{Alternative, Conflict, Core, Delay, DelaySum, Details, Role};
 pub use finding::{Finding, FindingKind};
+pub use margin::{Margin, Obstacle, Reach};
 pub use requirement::RequirementRef;
 pub use style::{Charset, Style};
 pub use undecided::Undecided;
@@ -111,6 +115,8 @@ pub enum Task {
     Verify(Claim, Basis),
     /// With the reason, if the set is realizable.
     Realize(Option<Realization>),
+    Review(Vec<(Question, Treatment)>),
+    Margins,
     /// One of the others, of each component of a FRET project. Some component has a report.
     Components(Vec<ComponentReport>),
 }
@@ -147,6 +153,8 @@ impl Task {
             Task::Replay { .. } => "replay",
             Task::Verify(..) => "verify",
             Task::Realize(_) => "realize",
+            Task::Review(_) => "review",
+            Task::Margins => "margins",
             Task::Components(components) => {
                 let first = components.iter().find_map(|it| it.report.as_ref().ok());
                 first.map_or("check", |report| report.task.command())
@@ -172,6 +180,9 @@ pub struct Report {
     pub(crate) spec: Arc<Spec>,
     pub(crate) task: Task,
     pub(crate) findings: Vec<Finding>,
+    pub(crate) causes: Vec<Cause>,
+    pub(crate) patch: Option<Patch>,
+    pub(crate) margins: Vec<Margin>,
     /// Traces that show something to be in order.
     pub(crate) examples: Vec<Finding>,
     /// The names of the test scenarios that came out as they say.
@@ -200,6 +211,9 @@ impl Report {
             spec,
             task,
             findings: Vec::new(),
+            causes: Vec::new(),
+            patch: None,
+            margins: Vec::new(),
             examples: Vec::new(),
             passed_scenarios: Vec::new(),
             has_open_scenario: false,
@@ -275,6 +289,11 @@ impl Report {
         &self.examples
     }
 
+    /// How far each bound can move, the tightest first.
+    pub fn margins(&self) -> &[Margin] {
+        &self.margins
+    }
+
     /// The names of the test scenarios that a check found to come out as they say.
     pub fn passed_scenarios(&self) -> &[String] {
         &self.passed_scenarios
@@ -341,7 +360,8 @@ impl Report {
         }
     }
 
-    /// What follows the findings in the text format, for a caller that has shown them already.
+    /// What follows the findings in the text format, for a caller that has shown them already. Of a
+    /// review it is the whole text, in which the causes stand for the findings.
     pub fn render_ending(&self, style: Style) -> String {
         text::render_ending(self, style)
     }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{ComponentReport, Finding, Report, Skipped, Task, word_each};
+use super::{ComponentReport, Finding, Margin, Report, Skipped, Task, word_each};
 use crate::spec::{RequirementId, Ticks};
 use crate::text::{listed, listed_names};
 
@@ -40,6 +40,16 @@ pub fn list_notes(report: &Report) -> Vec<Note> {
         };
         add_note("Components", components.iter().map(describe).collect());
     }
+    if let Task::Review(treatments) = &report.task {
+        let lines = treatments.iter().map(|(question, treatment)| {
+            format!("`{}`: {}", question.command(), treatment.describe())
+        });
+        add_note("Analyses", lines.collect());
+    }
+    add_note(
+        "Margins, in ticks",
+        report.margins.iter().map(Margin::describe).collect(),
+    );
     let passed = report
         .passed_scenarios
         .iter()

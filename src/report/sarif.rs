@@ -6,8 +6,9 @@ use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
 use super::notes::list_notes;
-use super::{Finding, FindingKind, Report, RequirementRef, Status};
-use crate::spec::{Cell, SourceRange};
+use super::{Finding, FindingKind, Proposal, Report, RequirementRef, Status};
+use crate::input::Edit;
+use crate::spec::{Cell, Position, SourceRange};
 use crate::text::printable;
 
 pub fn render(report: &Report) -> String {
@@ -21,6 +22,13 @@ pub fn render(report: &Report) -> String {
         .findings
         .iter()
         .map(|it| build_result(report, it, &kinds));
+    let mut results = results.collect_vec();
+    for cause in &report.causes {
+        let fixes = cause.edits.iter().filter_map(build_fix).collect_vec();
+        for &position in cause.findings.iter().filter(|_| !fixes.is_empty()) {
+            results[position]["fixes"] = json!(fixes);
+        }
+    }
     super::json::write_indented(&json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
@@ -35,7 +43,7 @@ pub fn render(report: &Report) -> String {
                 "executionSuccessful": report.status() != Status::Undecided,
                 "toolExecutionNotifications": build_notifications(report),
             }],
-            "results": results.collect_vec(),
+            "results": results,
         }],
     }))
 }
@@ -178,6 +186,40 @@ fn build_result(report: &Report, finding: &Finding, rules: &[FindingKind]) -> Js
     result
 }
 
+/// `None` if some change has no place in a file.
+fn build_fix(proposal: &Proposal) -> Option<Json> {
+    if proposal.changes.iter().any(|it| it.edits.is_empty()) {
+        return None;
+    }
+    let build_replacement = |edit: &Edit| {
+        json!({
+            "deletedRegion": build_region(edit.range.start, edit.range.end),
+            "insertedContent": { "text": edit.replacement },
+        })
+    };
+    let edits = proposal.changes.iter().flat_map(|it| &it.edits);
+    let by_file = edits.chunk_by(|it| &it.range.file);
+    let changes = by_file.into_iter().map(|(file, edits)| {
+        json!({
+            "artifactLocation": { "uri": encode_uri(file) },
+            "replacements": edits.map(build_replacement).collect_vec(),
+        })
+    });
+    Some(json!({
+        "description": build_message(&proposal.describe()),
+        "artifactChanges": changes.collect_vec(),
+    }))
+}
+
+fn build_region(start: Position, end: Position) -> Json {
+    json!({
+        "startLine": start.line,
+        "startColumn": start.column,
+        "endLine": end.line,
+        "endColumn": end.column,
+    })
+}
+
 fn build_location(requirement: &RequirementRef) -> Json {
     let quotation = requirement.quote_with_constants();
     json!({
@@ -198,12 +240,7 @@ fn locate(requirement: &RequirementRef) -> Json {
         .sources
         .written_range(requirement.definition().span);
     let region = match cell {
-        None => json!({
-            "startLine": start.line,
-            "startColumn": start.column,
-            "endLine": end.line,
-            "endColumn": end.column,
-        }),
+        None => build_region(start, end),
         Some(Cell {
             line: Some(line), ..
         }) => json!({ "startLine": line + start.line - 1, "endLine": line + end.line - 1 }),

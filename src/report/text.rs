@@ -3,21 +3,29 @@
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
+use super::causes::text::render_cause;
 use super::chart::Chart;
 use super::notes::list_notes;
 use super::signals::describe_free_signals;
 use super::story::{Line, tell_story};
 use super::style::{BOLD, DIM, GREEN, RED, YELLOW};
-use super::{Details, Finding, FindingKind, Report, RequirementRef, Status, Style, diagram};
+use super::{
+    Details, Finding, FindingKind, Report, RequirementRef, Status, Style, Verdict, diagram,
+};
 use crate::text::{one_line, printable};
 
 /// An automaton keeps its own indentation up to this depth, so that there is room left for text.
 const DEEPEST_INDENT: usize = 8;
 
+const BEYOND_CONSISTENCY: &str =
+    "`reqsat review` also looks for vacuous, redundant and unrealizable requirements.";
+
 pub fn render(report: &Report, style: Style) -> String {
     let mut text = String::new();
-    for (finding, number) in report.findings.iter().zip(1..) {
-        text += &render_finding(finding, number, style);
+    if report.causes.is_empty() {
+        for (finding, number) in report.findings.iter().zip(1..) {
+            text += &render_finding(finding, number, style);
+        }
     }
     for example in &report.examples {
         text += &render_finding(example, 0, style);
@@ -53,7 +61,7 @@ pub fn render_finding(finding: &Finding, number: usize, style: Style) -> String 
 }
 
 /// `label: text`. The label is painted after wrapping, since colour codes take no room.
-fn render_labelled(label: &str, colour: &str, text: &str, style: Style) -> String {
+pub fn render_labelled(label: &str, colour: &str, text: &str, style: Style) -> String {
     let wrapped = style.wrap(&format!("{label}: {text}"), 0, 2);
     wrapped.replacen(label, &style.paint(colour, label), 1)
 }
@@ -80,7 +88,7 @@ fn render_requirement(requirement: &RequirementRef, style: Style) -> String {
     lines.join("\n")
 }
 
-fn render_story(finding: &Finding, style: Style) -> String {
+pub fn render_story(finding: &Finding, style: Style) -> String {
     let render_line = |line: &Line| match line {
         Line::Paragraph(text) => style.wrap(text, 2, 2),
         Line::Item(text) => render_item(text, 4, style),
@@ -107,7 +115,7 @@ fn render_diagram(finding: &Finding, style: Style) -> String {
     lines.join("\n")
 }
 
-/// The notes, and then the headline.
+/// The causes, the notes, and then the headline.
 pub fn render_ending(report: &Report, style: Style) -> String {
     let mut lines = Vec::new();
     for note in list_notes(report) {
@@ -121,6 +129,11 @@ pub fn render_ending(report: &Report, style: Style) -> String {
         Status::Found => RED,
         Status::Undecided => YELLOW,
     };
+    if report.verdict() == Some(Verdict::Consistent) {
+        lines.push(style.paint(DIM, &style.wrap(BEYOND_CONSISTENCY, 0, 0)));
+    }
     lines.push(render_labelled(word, colour, &sentence, style));
-    lines.join("\n") + "\n"
+    let causes = report.causes.iter().zip(1..);
+    let causes = causes.map(|(cause, number)| render_cause(report, cause, number, style));
+    causes.collect::<String>() + &lines.join("\n") + "\n"
 }

@@ -40,6 +40,12 @@ pub fn resolve_requirements(spec: &Arc<Spec>, undecided: analysis::Undecided) ->
             requirements: RequirementRef::each(spec, &requirements),
             deadline,
         },
+        Open::Edits { requirements } => Open::Edits {
+            requirements: RequirementRef::each(spec, &requirements),
+        },
+        Open::Margins { requirements } => Open::Margins {
+            requirements: RequirementRef::each(spec, &requirements),
+        },
         Open::MissingAssumption => Open::MissingAssumption,
         Open::Refused(component) => Open::Refused(component),
         Open::More(count) => Open::More(count),
@@ -100,6 +106,13 @@ fn describe_undecided(undecided: &Undecided) -> String {
              none keeps a deadline of {deadline} ticks in place of \"eventually\"",
             list_ids(requirements)
         ),
+        Undecided::Edits { requirements } => format!(
+            "whether there are edits, or more of them, for {}",
+            list_ids(requirements)
+        ),
+        Undecided::Margins { requirements } => {
+            format!("how far the bounds of {} can move", list_ids(requirements))
+        }
         Undecided::MissingAssumption => {
             "whether a controller exists, since an assumption was left out".to_owned()
         }

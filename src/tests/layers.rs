@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module may use those before it, and no others.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "control",
     "logic",
     "partition",
@@ -23,6 +23,7 @@ const LAYERS: [&str; 18] = [
     "report",
     "export",
     "api",
+    "review",
 ];
 
 /// Modules that may not use some of those before them.

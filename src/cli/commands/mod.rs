@@ -4,6 +4,7 @@ mod check;
 mod export;
 mod per_requirement;
 mod replay;
+mod review;
 
 use std::path::Path;
 
@@ -13,6 +14,7 @@ pub use check::{run_check, run_realize};
 pub use export::run_export;
 pub use per_requirement::run_per_requirement;
 pub use replay::run_replay;
+pub use review::{MarginsArgs, ReviewArgs, run_margins, run_review};
 
 use super::arguments::{CtlArgs, VerifyArgs};
 use super::runner::Runner;

@@ -1,5 +1,6 @@
 //! One self-contained page. maud escapes every piece of users' text.
 
+mod cause;
 mod finding;
 mod svg;
 
@@ -42,7 +43,11 @@ pub fn render(report: &Report) -> String {
                 (render_header(report, &notes))
                 @if !report.findings.is_empty() { (render_filter(report)) }
                 main {
-                    (render_groups(report))
+                    @if report.causes.is_empty() {
+                        (render_groups(report))
+                    } @else {
+                        (cause::render_causes(report))
+                    }
                     @for example in &report.examples { (finding::render(report, example, None)) }
                     @for (position, note) in notes.iter().enumerate() {
                         section id={ "notes-" (position) } {

@@ -1,6 +1,7 @@
 const findings = [...document.querySelectorAll(".group .finding")];
 const filter = document.getElementById("filter");
-const unfold = (open) => findings.forEach((finding) => (finding.open = open));
+const foldable = [...document.querySelectorAll(".group details")];
+const unfold = (open) => foldable.forEach((each) => (each.open = open));
 if (filter) {
   const total = document.getElementById("count").textContent;
   filter.addEventListener("input", () => {
@@ -15,5 +16,5 @@ if (filter) {
   document.getElementById("fold").addEventListener("click", () => unfold(false));
 }
 let wereOpen = [];
-addEventListener("beforeprint", () => { wereOpen = findings.map((finding) => finding.open); unfold(true); });
-addEventListener("afterprint", () => findings.forEach((finding, at) => (finding.open = wereOpen[at])));
+addEventListener("beforeprint", () => { wereOpen = foldable.map((each) => each.open); unfold(true); });
+addEventListener("afterprint", () => foldable.forEach((each, at) => (each.open = wereOpen[at])));
