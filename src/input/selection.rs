@@ -143,7 +143,11 @@ pub fn assign_roles(
         }
     }
 
-    let names: Vec<&str> = spec.signals.iter().map(|it| &*it.name).collect();
+    // Nobody chooses who sets a signal that has a definition, or a `pre` on tick 0.
+    let defined = spec.definitions();
+    let is_free = |id: &SignalId| !defined.contains_key(id) && !spec.initial_values.contains(id);
+    let free: Vec<SignalId> = spec.signals.indices().filter(is_free).collect();
+    let names: Vec<&str> = free.iter().map(|&id| &*spec.signals[id].name).collect();
     let inputs = select(
         &names,
         &options.inputs,
@@ -158,11 +162,12 @@ pub fn assign_roles(
     );
     if options.output_inference == OutputInference::Demanded {
         let mut demanded = spec.demanded_signals();
-        demanded.retain(|signal| !inputs[signal.index()]);
+        demanded.retain(|signal| free.binary_search(signal).is_ok_and(|at| !inputs[at]));
         notes.extend(take_as_outputs(spec, &demanded));
     }
     let rest = direction_of_the_rest(options);
-    for ((signal, is_input), is_output) in spec.signals.iter_mut().zip(inputs).zip(outputs) {
+    for ((id, is_input), is_output) in free.into_iter().zip(inputs).zip(outputs) {
+        let signal = &mut spec.signals[id];
         signal.direction = match (is_input, is_output) {
             (true, true) => {
                 let message = format!("`--inputs` and `--outputs` both name `{}`", signal.name);

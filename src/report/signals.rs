@@ -16,7 +16,7 @@ const MOST_NAMED: usize = 6;
 pub fn select_signals(finding: &Finding) -> Vec<SignalId> {
     let spec = &finding.spec;
     let involved = finding.involved().into_iter();
-    let mut signals = spec.signals_of(involved.map(|requirement| requirement.index));
+    let mut signals = spec.signals_behind(involved.map(|requirement| requirement.index));
     if let Some(trace) = &finding.trace
         && finding.details.roles().is_empty()
     {

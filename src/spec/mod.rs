@@ -23,7 +23,7 @@ mod trace;
 mod transition;
 
 use index_vec::{IndexVec, define_index_type};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::text::{dump_name, listed};
 
@@ -161,6 +161,8 @@ impl TimeUnit {
 pub struct Spec {
     pub sources: Sources,
     pub signals: IndexVec<SignalId, Signal>,
+    /// The inputs that stand for a `pre` on tick 0. Nobody declared them.
+    pub initial_values: Vec<SignalId>,
     pub names: Names,
     pub expressions: Expressions,
     pub requirements: IndexVec<RequirementId, Requirement>,
@@ -176,6 +178,7 @@ impl Spec {
         Spec {
             sources,
             signals: IndexVec::new(),
+            initial_values: Vec::new(),
             names: Names::default(),
             expressions: Expressions::default(),
             requirements: IndexVec::new(),
@@ -254,6 +257,35 @@ impl Spec {
             .iter()
             .map(|read| read.signal)
             .collect();
+        signals.dedup();
+        signals
+    }
+
+    /// The requirement that gives each defined signal its value.
+    pub fn definitions(&self) -> FxHashMap<SignalId, RequirementId> {
+        let define = |(id, requirement): (RequirementId, &Requirement)| match requirement.role {
+            ContractRole::Definition(signal) => Some((signal, id)),
+            _ => None,
+        };
+        self.requirements
+            .iter_enumerated()
+            .filter_map(define)
+            .collect()
+    }
+
+    /// The signals that some requirements read, also through definitions. They are in order.
+    pub fn signals_behind(
+        &self,
+        requirements: impl IntoIterator<Item = RequirementId>,
+    ) -> Vec<SignalId> {
+        let mut definitions = self.definitions();
+        let mut signals = self.signals_of(requirements);
+        let mut next = 0;
+        while let Some(signal) = signals.get(next) {
+            signals.extend(self.signals_of(definitions.remove(signal)));
+            next += 1;
+        }
+        signals.sort_unstable();
         signals.dedup();
         signals
     }

@@ -266,3 +266,40 @@ fn compare_runs_both_solvers() {
         .collect();
     assert_eq!(verdicts, ["realizable"; 2]);
 }
+
+#[test]
+fn no_flag_hands_an_unspecified_value_to_the_controller() {
+    let desk = with_text(
+        "input a: bool\noutput present: bool\ninternal was: bool = pre a\n\
+         r: the unit shall always satisfy present <-> was\n\
+         s: the unit shall immediately satisfy present",
+    );
+    for flags in ["--outputs pre*", "--infer-outputs --inputs a"] {
+        desk.run(&format!("realize set.rt {flags}")).expect(1);
+    }
+}
+
+#[test]
+fn a_story_has_the_inputs_behind_a_defined_signal() {
+    let desk = with_text(
+        "input a: bool\noutput x: bool\ninternal c: int = 0 -> if a then pre c + 1 else 0\n\
+         r: the unit shall always satisfy c < 2",
+    );
+    let story = desk.json("realize set.rt", 1)["findings"][0]["story"].to_string();
+    assert!(
+        story.contains("sets `a` to true") && !story.contains("sets `c`"),
+        "{story}"
+    );
+}
+
+#[test]
+fn mixed_units_are_pointed_out_unless_the_tick_is_given() {
+    let desk = with_text(
+        "input a: bool\noutput x: bool\nr: upon a the unit shall for 1 second satisfy x\n\
+         s: the unit shall within 500 milliseconds satisfy x",
+    );
+    for (flags, is_warned) in [("", true), (" --tick 100ms", false)] {
+        let warnings = desk.json(&format!("realize set.rt{flags}"), 0)["warnings"].to_string();
+        assert_eq!(warnings.contains("several units"), is_warned);
+    }
+}

@@ -26,11 +26,27 @@ impl Lowering<'_> {
         let durations = items
             .iter()
             .filter_map(|item| item.as_fretish()?.timing.duration());
-        let lengths = durations.filter_map(|duration| match duration.unit {
-            Unit::TimeUnits => None,
-            Unit::Microseconds(length) => Some(length),
-        });
-        self.time_scale = match (tick, lengths.min()) {
+        let lengths = durations
+            .clone()
+            .filter_map(|duration| match duration.unit {
+                Unit::TimeUnits => None,
+                Unit::Microseconds(length) => Some(length),
+            });
+        let least = lengths.clone().min();
+        if tick.is_none() && least != lengths.max() {
+            let shortest = durations
+                .clone()
+                .find(|it| Some(it.unit) == least.map(Unit::Microseconds));
+            let message = "the durations have several units, so a tick is one of this, the least; \
+                           `next`, `pre`, `persisted` and `occurred` count such ticks";
+            let warning = Diagnostic::warning(Code::FretReading, message)
+                .advise("say how long a tick is, as in `--tick 10ms`");
+            if let Some(duration) = shortest {
+                self.warnings
+                    .push(warning.at(self.tree.span(duration.amount)));
+            }
+        }
+        self.time_scale = match (tick, least) {
             (Some(tick), _) => {
                 let whole = u64::try_from(tick.as_micros()).ok();
                 let whole = whole.filter(|it| {

@@ -92,12 +92,13 @@ impl Lowering<'_> {
         );
         self.warnings
             .push(Diagnostic::warning(Code::FretReading, message).at(span));
-        let signals = &mut self.spec.signals;
+        let (signals, initial_values) = (&mut self.spec.signals, &mut self.spec.initial_values);
         let signal = *self
             .definitions
             .unspecified
             .entry(name.clone())
             .or_insert_with(|| {
+                initial_values.push(signals.next_idx());
                 signals.push(Signal {
                     name,
                     sort,

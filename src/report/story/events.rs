@@ -66,7 +66,7 @@ pub fn list_events(finding: &Finding) -> Vec<Event> {
     let spec = &*finding.spec;
     let roles = finding.details.roles();
     let segments = finding.trace().unwrap_or_default();
-    let signals = spec.signals_of(roles.iter().map(|role| role.requirement().index));
+    let signals = spec.signals_behind(roles.iter().map(|role| role.requirement().index));
     let mut moments = Moments::new();
     let ramps = signals
         .iter()
@@ -264,27 +264,27 @@ impl Moment<'_> {
         let shown = &signals[..signals.len().min(MOST_VALUES)];
         let value_of = |id: SignalId| letter[id].readable(&spec.signals[id].sort);
         let mut clauses = Vec::new();
-        if voice == Voice::Players {
-            for (player, is_input) in [("the environment", true), ("the controller", false)] {
-                let own = shown.iter().filter(|&&id| spec.is_input(id) == is_input);
-                let settings = listed(
-                    own.map(|&id| format!("`{}` to {}", spec.signals[id].name, value_of(id))),
-                );
-                clauses.extend((!settings.is_empty()).then(|| format!("{player} sets {settings}")));
-            }
-        } else {
-            for &id in shown {
-                let verb = if tick > 0 && changes(&id) {
-                    "becomes"
-                } else {
-                    "is"
-                };
-                clauses.push(format!(
-                    "`{}` {verb} {}",
-                    spec.signals[id].name,
-                    value_of(id)
-                ));
-            }
+        let defined = spec.definitions();
+        let is_chosen = |id: &SignalId| voice == Voice::Players && !defined.contains_key(id);
+        for (player, is_input) in [("the environment", true), ("the controller", false)] {
+            let own = shown
+                .iter()
+                .filter(|id| is_chosen(id) && spec.is_input(**id) == is_input);
+            let settings =
+                listed(own.map(|&id| format!("`{}` to {}", spec.signals[id].name, value_of(id))));
+            clauses.extend((!settings.is_empty()).then(|| format!("{player} sets {settings}")));
+        }
+        for &id in shown.iter().filter(|id| !is_chosen(id)) {
+            let verb = if tick > 0 && changes(&id) {
+                "becomes"
+            } else {
+                "is"
+            };
+            clauses.push(format!(
+                "`{}` {verb} {}",
+                spec.signals[id].name,
+                value_of(id)
+            ));
         }
         if signals.len() > MOST_VALUES {
             let rest = signals.len() - MOST_VALUES;

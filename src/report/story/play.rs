@@ -48,7 +48,7 @@ pub fn tell_play(story: &mut Story, finding: &Finding, core: &Core) {
 /// The inputs on the last tick that the blocked requirements read.
 fn describe_last_move(finding: &Finding, core: &Core, last: Ticks) -> String {
     let spec = &finding.spec;
-    let mut inputs = spec.signals_of(core.blocked.iter().map(|it| it.index));
+    let mut inputs = spec.signals_behind(core.blocked.iter().map(|it| it.index));
     inputs.retain(|&id| spec.is_input(id));
     let segments = finding.trace().unwrap_or_default();
     let values = segments.last().into_iter().flat_map(|segment| {
