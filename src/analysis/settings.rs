@@ -4,7 +4,7 @@ use crate::engine::Engine;
 use crate::engine::explicit::StateLimit;
 use crate::evidence::Outcome;
 use crate::model::Steps;
-use crate::spec::Ticks;
+use crate::spec::{RequirementId, SparseTrace, Ticks};
 
 /// How rt-consistency is checked. Only [`Algorithm::Auto`] can prove it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,6 +34,7 @@ pub struct Settings {
     pub steps: Steps,
     pub examples: Examples,
     pub stories: Stories,
+    pub hints: Vec<Hint>,
     pub states: StateLimit,
 }
 
@@ -54,4 +55,11 @@ pub enum Stories {
     Tell,
     /// It is replayed all the same, but only its requirements are of interest.
     Skip,
+}
+
+/// A witness from another version of a set. If it still replays, no search is needed for it.
+#[derive(Clone, Debug)]
+pub struct Hint {
+    pub trace: SparseTrace,
+    pub requirements: Vec<RequirementId>,
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::analysis::{Algorithm, Engine, Examples, Settings, Stories};
+use crate::analysis::{Algorithm, Engine, Examples, Hint, Settings, Stories};
 use crate::control::Interrupt;
 use crate::engine::explicit::StateLimit;
 use crate::evidence::Outcome;
@@ -66,6 +66,7 @@ pub struct Options {
     /// Is told how the analysis is getting on.
     pub observer: Option<Observer>,
     pub(crate) stories: Stories,
+    pub(crate) hints: Vec<Hint>,
 }
 
 /// News of a running analysis.
@@ -130,6 +131,7 @@ impl Options {
             steps: self.steps,
             examples: self.examples,
             stories: self.stories,
+            hints: self.hints.clone(),
             states: StateLimit(states.min(GREATEST_MAX_STATES)),
         }
     }

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::{Algorithm, Stories};
+use crate::analysis::{Algorithm, Hint, Stories};
 use crate::api::{Options, Requirements};
 use crate::evidence::Outcome;
 use crate::input::Error;
@@ -61,6 +61,11 @@ impl Identity {
         Identity(finding.kind(), finding.identifying_ids())
     }
 
+    /// Whether it says that one of these requirements is vacuous or untriggered.
+    pub fn is_vacuity_among(&self, ids: &FxHashSet<&str>) -> bool {
+        self.answers(Question::Vacuity) && self.1.iter().any(|id| ids.contains(id.as_str()))
+    }
+
     fn answers(&self, question: Question) -> bool {
         Question::of(self.0) == question
     }
@@ -83,6 +88,8 @@ pub struct Judge<'a> {
     pub options: &'a Options,
     /// The findings of the original.
     pub known: Tolerated,
+    /// Those that are conflicts.
+    conflicts: Vec<Finding>,
     deadline: Deadline,
     patience: Duration,
 }
@@ -99,6 +106,7 @@ impl<'a> Judge<'a> {
             set,
             options,
             known: Tolerated::default(),
+            conflicts: Vec::new(),
             deadline,
             patience: (checking_time * PATIENCE).max(LEAST_PATIENCE),
         }
@@ -106,6 +114,31 @@ impl<'a> Judge<'a> {
 
     pub fn tolerate(&mut self, findings: &[Finding]) {
         self.known.extend(findings.iter().map(Identity::of));
+        let conflicts = findings
+            .iter()
+            .filter(|it| it.kind() == FindingKind::RtInconsistency);
+        self.conflicts.extend(conflicts.cloned());
+    }
+
+    /// The original's witnesses, for a version that has the same signals.
+    fn list_hints(&self, set: &Requirements) -> Vec<Hint> {
+        let spec = &set.0.spec;
+        let signals =
+            [spec, &self.set.0.spec].map(|it| it.signals.iter().map(|it| (&it.name, &it.sort)));
+        if self.conflicts.is_empty() || !itertools::equal(signals[0].clone(), signals[1].clone()) {
+            return Vec::new();
+        }
+        let positions: FxHashMap<&str, _> = set.ids().zip(spec.requirements.indices()).collect();
+        let translate = |finding: &Finding| {
+            let ids = finding.requirements().into_iter();
+            Some(Hint {
+                requirements: ids
+                    .map(|id| positions.get(id).copied())
+                    .collect::<Option<_>>()?,
+                trace: finding.trace.clone()?,
+            })
+        };
+        self.conflicts.iter().filter_map(translate).collect()
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -126,6 +159,7 @@ impl<'a> Judge<'a> {
         let options = Options {
             all: (expected > 0).then_some(expected + 1),
             stories: Stories::Skip,
+            hints: self.list_hints(set),
             // The trials themselves run side by side.
             jobs: Some(1),
             ..seek_all(self.options, Some(timeout.min(self.patience)))

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::complete::{conclude, list_open_questions};
 use super::worklist::{Pass, WorkList};
 use super::{Conclusion, announce};
-use crate::analysis::{Analysis, BUDGET_GROWTH, Event, Undecided};
+use crate::analysis::{Analysis, BUDGET_GROWTH, Event, Hint, Undecided};
 use crate::engine::mus::Enumerator;
 use crate::evidence::Witness;
 use crate::logic::SetFamily;
@@ -35,7 +35,9 @@ pub fn find_all_conflicts(
         .map(|list| Component { list, probe: None })
         .collect_vec();
     let mut known = SetFamily::default();
-    let mut announced = 0;
+    let hinted = keep_new(analysis, confirm_hints(analysis, limit), &mut known);
+    announce(analysis, &hinted);
+    let mut announced = hinted.len();
     for width in 0.. {
         let probing = Pass::for_one_witness(&known, analysis.context);
         components
@@ -98,6 +100,22 @@ pub fn find_all_conflicts(
     } else {
         Conclusion::Incomplete(open)
     }
+}
+
+/// Up to `limit` of the hints that are witnesses of this set too.
+fn confirm_hints(analysis: &Analysis<'_>, limit: usize) -> Vec<Witness> {
+    let confirm = |hint: &Hint| {
+        let trace = hint.trace.expand();
+        Witness::confirm_dead_end(analysis.model, &trace, &hint.requirements, analysis.context)
+            .ok()?
+    };
+    analysis
+        .settings
+        .hints
+        .iter()
+        .filter_map(confirm)
+        .take(limit)
+        .collect()
 }
 
 /// The witnesses that hold no `known` conflict, the narrowest first. They become known.

@@ -25,6 +25,9 @@ const MOST_ALTERNATIVES: usize = 4;
 /// Other answers are looked for in so many steps from the start. Later ones mostly repeat those.
 const STEPS_WITH_ALTERNATIVES: usize = 24;
 
+/// The steps to the end of a play, and the requirements that no outputs satisfy on the last.
+type Ending = (Vec<Step>, Vec<RequirementId>);
+
 #[derive(Clone, Debug)]
 pub struct Play {
     /// It violates no assumption. Its last tick is the first to violate a guarantee of the core.
@@ -228,7 +231,7 @@ impl<'a> Simulator<'a> {
         strategy: &VerifiedStrategy,
         mut state: Position,
         compared: usize,
-    ) -> Result<Option<(Vec<Step>, Vec<RequirementId>)>, Stop> {
+    ) -> Result<Option<Ending>, Stop> {
         let resting = self.arena.initial_position();
         let mut steps = Vec::new();
         while steps.len() < MOST_STEPS {
