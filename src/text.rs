@@ -142,6 +142,14 @@ pub fn one_line(text: &str) -> String {
     text.split_whitespace().join(" ")
 }
 
+/// The same for the text of a requirement. A `//` comment would swallow the rest, and is dropped.
+pub fn code_on_one_line(text: &str) -> String {
+    let lines = text
+        .lines()
+        .map(|line| line.split_once("//").map_or(line, |(code, _)| code));
+    one_line(&lines.collect::<Vec<_>>().join(" "))
+}
+
 /// `1 tick`, `2 ticks`.
 pub fn counted<Count: TryInto<u64>>(count: Count, noun: &str) -> String {
     match count.try_into().unwrap_or(u64::MAX) {

@@ -154,7 +154,7 @@ impl Report {
         } else if self.is_complete() {
             (
                 "consistent",
-                format!("of {bounds}, {tight} cannot move a tick one way or the other"),
+                format!("{tight} of {bounds} tight, with a conflict one tick away"),
             )
         } else {
             (

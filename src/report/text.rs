@@ -17,9 +17,6 @@ use crate::text::{one_line, printable};
 /// An automaton keeps its own indentation up to this depth, so that there is room left for text.
 const DEEPEST_INDENT: usize = 8;
 
-const BEYOND_CONSISTENCY: &str =
-    "`reqsat review` also looks for vacuous, redundant and unrealizable requirements.";
-
 pub fn render(report: &Report, style: Style) -> String {
     let mut text = String::new();
     if report.causes.is_empty() {
@@ -123,14 +120,14 @@ pub fn render_ending(report: &Report, style: Style) -> String {
         lines.extend(note.lines.iter().map(|line| render_item(line, 2, style)));
         lines.push(String::new());
     }
-    let (word, sentence) = report.headline();
+    let (word, mut sentence) = report.headline();
     let colour = match report.status() {
         Status::Proved => GREEN,
         Status::Found => RED,
         Status::Undecided => YELLOW,
     };
     if report.verdict() == Some(Verdict::Consistent) {
-        lines.push(style.paint(DIM, &style.wrap(BEYOND_CONSISTENCY, 0, 0)));
+        sentence += "; see also `reqsat review`";
     }
     lines.push(render_labelled(word, colour, &sentence, style));
     let causes = report.causes.iter().zip(1..);

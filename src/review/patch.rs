@@ -8,33 +8,50 @@ use crate::input::{Edit, Revision};
 use crate::report::{Change, Patch, Proposal, Question, Report};
 use crate::spec::RequirementId;
 
-/// Takes the causes in turn. Each adds its first edit that can be written to a file, touches no
-/// requirement of an earlier one, and passes the check together with those.
+/// Takes the causes in turn. Unless the earlier edits clear it too, each adds its first edit that
+/// can be written to a file, touches no requirement of theirs, and passes the check with them.
 pub fn combine_edits(judge: &Judge<'_>, report: &Report) -> Option<Patch> {
-    let mut chosen: Vec<(usize, &Proposal)> = Vec::new();
+    let mut causes = Vec::new();
+    let mut chosen: Vec<&Proposal> = Vec::new();
     for (position, cause) in report.causes.iter().enumerate() {
-        for proposal in cause.edits.iter().filter(|it| is_writable(judge, it)) {
-            chosen.push((position, proposal));
-            let changes = chosen.iter().flat_map(|(_, it)| &it.changes);
-            if changes.map(|it| &it.id).all_unique() && are_compatible(judge, report, &chosen) {
-                break;
-            }
-            chosen.pop();
+        if cause.edits.is_empty() {
+            continue;
+        }
+        causes.push(position);
+        let mut changed = chosen.iter().flat_map(|it| &it.changes);
+        let is_touched = changed.any(|it| cause.requirements.iter().any(|own| own.id() == it.id));
+        if is_touched && clear_together(judge, report, &chosen, &causes) {
+            continue;
+        }
+        let fits = |proposal: &&Proposal| {
+            let all = [&chosen[..], &[proposal]].concat();
+            is_writable(judge, proposal)
+                && all
+                    .iter()
+                    .flat_map(|it| &it.changes)
+                    .map(|it| &it.id)
+                    .all_unique()
+                && (chosen.is_empty() || clear_together(judge, report, &all, &causes))
+        };
+        match cause.edits.iter().find(fits) {
+            Some(proposal) => chosen.push(proposal),
+            None => _ = causes.pop(),
         }
     }
-    let changes = chosen.iter().flat_map(|(_, it)| &it.changes);
+    let changes = chosen.iter().flat_map(|it| &it.changes);
     let by_file = changes.into_group_map_by(|it| it.edits[0].range.file.clone());
     let files = by_file
         .into_iter()
         .sorted_by(|left, right| left.0.cmp(&right.0));
     let diffs = files.map(|(path, changes)| write_diff(judge, &path, &changes));
     let text = diffs.collect::<Option<String>>()?;
-    let causes = chosen.iter().map(|&(position, _)| position).collect_vec();
     (!causes.is_empty()).then_some(Patch { causes, text })
 }
 
 fn read_text<'a>(judge: &Judge<'a>, requirement: RequirementId) -> Option<&'a str> {
-    str::from_utf8(judge.set.file_contents(requirement)?).ok()
+    let text = str::from_utf8(judge.set.file_contents(requirement)?).ok()?;
+    // A diff knows no line that ends with a carriage return alone.
+    (text.matches('\r').count() == text.matches("\r\n").count()).then_some(text)
 }
 
 fn is_writable(judge: &Judge<'_>, proposal: &Proposal) -> bool {
@@ -42,24 +59,24 @@ fn is_writable(judge: &Judge<'_>, proposal: &Proposal) -> bool {
     proposal.changes.iter().all(is_writable)
 }
 
-fn are_compatible(judge: &Judge<'_>, report: &Report, chosen: &[(usize, &Proposal)]) -> bool {
+fn clear_together(
+    judge: &Judge<'_>,
+    report: &Report,
+    edits: &[&Proposal],
+    causes: &[usize],
+) -> bool {
     let mut revision = Revision::default();
+    edits.iter().for_each(|it| revision.extend(&it.revision));
     let mut tolerated = judge.known.clone();
     let mut questions = vec![Question::Vacuity, Question::Conflicts];
-    for &(position, proposal) in chosen {
-        revision.extend(&proposal.revision);
-        for finding in report.causes[position]
-            .findings
-            .iter()
-            .map(|&it| &report.findings[it])
-        {
-            tolerated.remove(&Identity::of(finding));
-            questions.push(Question::of(finding.kind()));
-        }
+    for &position in causes.iter().flat_map(|&it| &report.causes[it].findings) {
+        let finding = &report.findings[position];
+        tolerated.remove(&Identity::of(finding));
+        questions.push(Question::of(finding.kind()));
     }
     let questions = questions.into_iter().unique().collect_vec();
     let passes = |set| judge.examine(&set, &questions, &tolerated).is_ok();
-    chosen.len() == 1 || judge.set.revise(&revision).is_ok_and(passes)
+    judge.set.revise(&revision).is_ok_and(passes)
 }
 
 fn write_diff(judge: &Judge<'_>, path: &str, changes: &[&Change]) -> Option<String> {
@@ -72,5 +89,11 @@ fn write_diff(judge: &Judge<'_>, path: &str, changes: &[&Change]) -> Option<Stri
         new.replace_range(range.start.offset..range.end.offset, &replacement);
     }
     let diff = TextDiff::from_lines(old, &new);
-    Some(diff.unified_diff().header(path, path).to_string())
+    // A tab ends a name that has spaces.
+    let name = if path.contains(' ') {
+        format!("{path}\t")
+    } else {
+        path.to_owned()
+    };
+    Some(diff.unified_diff().header(&name, &name).to_string())
 }

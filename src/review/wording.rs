@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::input::InputFormat;
 use crate::spec::{Body, Origin, RequirementId, Span, Spec, Ticks, TimeUnit};
-use crate::text::{continues_name, one_line, show_fretish_name};
+use crate::text::{code_on_one_line, continues_name, show_fretish_name};
 
 /// More than any fraction with a denominator of twos and fives up to 2^64 has.
 const MOST_DECIMALS: usize = 64;
@@ -70,7 +70,7 @@ impl<'a> Triggered<'a> {
     }
 
     pub fn trigger(self) -> String {
-        one_line(self.spec.sources.text(self.trigger))
+        code_on_one_line(self.spec.sources.text(self.trigger))
     }
 
     /// The component, if it is FRETish.

@@ -85,7 +85,7 @@ fn write_patch(report: &Report, path: &Path) -> Result<(), Error> {
     let name = path.display();
     let Some(patch) = report.patch() else {
         terminal::print_note(&format!(
-            "there is no edit for a UTF-8 text file, so {name} was not written"
+            "no edit can be written as a diff of the input, so {name} was not written"
         ));
         return Ok(());
     };

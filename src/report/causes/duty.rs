@@ -6,7 +6,7 @@ use crate::report::RequirementRef;
 use crate::spec::{
     Body, DurationSlot, Origin, Scope, Sentence, Slot, Span, Spec, Sup, Timing, Window,
 };
-use crate::text::{counted, one_line};
+use crate::text::{code_on_one_line, counted, one_line};
 
 pub struct Duty {
     pub when: String,
@@ -19,7 +19,7 @@ impl Duty {
         let is_python = |span: &Span| spec.sources.get(span.source).origin == Origin::Program;
         // The text keeps the names of constants, which the formulas have lost.
         let quote = |span: Option<Span>| {
-            Some(one_line(
+            Some(code_on_one_line(
                 spec.sources.text(span.filter(|it| !is_python(it))?),
             ))
         };

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use crate::input::{Edit, Revision};
 use crate::report::RequirementRef;
 use crate::spec::{Body, ContractRole, Origin, Requirement, RequirementId, Span, Spec};
-use crate::text::one_line;
+use crate::text::code_on_one_line;
 
 /// The menu of edits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -230,7 +230,7 @@ impl Change {
             "{}{}: {}",
             self.keyword,
             self.id,
-            one_line(self.text.as_ref()?)
+            code_on_one_line(self.text.as_ref()?)
         ))
     }
 
@@ -238,7 +238,7 @@ impl Change {
     pub(in crate::report) fn write_original(&self) -> Option<String> {
         let requirement = self.requirement.as_ref()?;
         let text = requirement.spec.sources.text(requirement.definition().span);
-        Some(format!("{}: {}", self.id, one_line(text)))
+        Some(format!("{}: {}", self.id, code_on_one_line(text)))
     }
 }
 

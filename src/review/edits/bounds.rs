@@ -44,8 +44,10 @@ impl<'a> Search<'a> {
             let demanded = expressions.present_signals(responses);
             demanded.iter().any(|signal| signals.contains(signal))
         };
-        let others = &self.surroundings[self.cause.requirements.len()..];
-        suspects.extend(others.iter().filter(holds_back));
+        if !self.is_brief {
+            let others = &self.surroundings[self.cause.requirements.len()..];
+            suspects.extend(others.iter().filter(holds_back));
+        }
         suspects.into_iter().unique().collect()
     }
 

@@ -22,6 +22,10 @@ use crate::spec::{RequirementId, SignalId, Spec, Ticks};
 const FEW_NEIGHBOURS: usize = 16;
 const MANY_NEIGHBOURS: usize = 400;
 
+/// With more causes of one kind than this, each gets a shorter search. Every edit costs a check of
+/// the whole set.
+const MANY_CAUSES: usize = 8;
+
 pub struct Search<'a> {
     judge: &'a Judge<'a>,
     spec: &'a std::sync::Arc<Spec>,
@@ -36,6 +40,7 @@ pub struct Search<'a> {
     /// The ids of the others.
     outsiders: FxHashSet<&'a str>,
     horizon: Ticks,
+    is_brief: bool,
     tolerated: Tolerated,
     /// That, and what the surroundings have only for want of the other requirements.
     tolerated_nearby: Tolerated,
@@ -83,6 +88,7 @@ impl<'a> Search<'a> {
                 .filter(|id| !insiders.contains(id))
                 .collect(),
             horizon: find_horizon(spec, &surroundings),
+            is_brief: peers.len() > MANY_CAUSES,
             surroundings,
             tolerated: &judge.known - &own,
             tolerated_nearby: Tolerated::default(),
@@ -97,6 +103,13 @@ impl<'a> Search<'a> {
                     .extend(identities.filter(|it| !own.contains(it)));
             }
         }
+        // To leave a requirement of the cause vacuous is no way to mend it, even if it was so before.
+        if search.question != Question::Vacuity {
+            let ids = name_each(spec, &cause.indices());
+            for tolerated in [&mut search.tolerated, &mut search.tolerated_nearby] {
+                tolerated.retain(|it| !it.is_vacuity_among(&ids));
+            }
+        }
         search
     }
 
@@ -105,7 +118,9 @@ impl<'a> Search<'a> {
         if self.question != Question::Vacuity {
             edits.extend(self.find_bounds());
             edits.extend(self.find_priority());
-            edits.extend(self.find_addition());
+            if edits.is_empty() || !self.is_brief {
+                edits.extend(self.find_addition());
+            }
         }
         edits.extend(self.find_removal());
         let is_removal = |it: &Proposal| matches!(it.kind, ProposalKind::Removal { .. });
