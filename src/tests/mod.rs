@@ -4,6 +4,7 @@ mod background;
 mod chains;
 mod definitions;
 mod departures;
+mod edits;
 mod engines;
 mod families;
 mod fretish;

@@ -17,6 +17,7 @@ mod recordings;
 mod released;
 mod replay;
 mod reqif;
+mod review;
 mod support;
 mod tables;
 mod targets;
