@@ -104,9 +104,12 @@ fn each_edit_clears_its_cause_and_adds_no_finding() {
 fn a_margin_ends_at_a_conflict_and_has_none_where_it_is_gapless() {
     fn property(set: Set) -> TestResult {
         with_loaded(&set, |loaded| {
-            let report = loaded.margins(&sat()).expect("the options are valid");
-            let margin = report.margins().first().filter(|it| it.slack().is_some());
-            let margin = margin.ok_or(Discard::FalsePremise)?;
+            let options = Options {
+                requirements: loaded.ids().take(1).map(str::to_owned).collect(),
+                ..sat()
+            };
+            let report = loaded.margins(&options).expect("the options are valid");
+            let margin = report.margins().first().ok_or(Discard::FalsePremise)?;
             let is_its_own = |it: &crate::TimeBound<'_>| {
                 (it.requirement, it.kind, it.ticks)
                     == (margin.requirement.id(), margin.kind, Some(margin.ticks))
@@ -140,5 +143,5 @@ fn a_margin_ends_at_a_conflict_and_has_none_where_it_is_gapless() {
             Ok(())
         })
     }
-    check_with_premise(3, 100, property as fn(Set) -> TestResult);
+    check_with_premise(15, 30, property as fn(Set) -> TestResult);
 }
