@@ -69,8 +69,10 @@ fn clear_together(
     edits.iter().for_each(|it| revision.extend(&it.revision));
     let mut tolerated = judge.known.clone();
     let mut questions = vec![Question::Vacuity, Question::Conflicts];
-    for &position in causes.iter().flat_map(|&it| &report.causes[it].findings) {
-        let finding = &report.findings[position];
+    for finding in causes
+        .iter()
+        .flat_map(|&it| report.causes[it].members(report))
+    {
         tolerated.remove(&Identity::of(finding));
         questions.push(Question::of(finding.kind()));
     }

@@ -120,7 +120,7 @@ impl Cause {
         self.requirements.iter().map(|it| it.index).collect()
     }
 
-    pub(super) fn members<'a>(&self, report: &'a Report) -> Vec<&'a Finding> {
+    pub(crate) fn members<'a>(&self, report: &'a Report) -> Vec<&'a Finding> {
         self.findings
             .iter()
             .map(|&it| &report.findings[it])

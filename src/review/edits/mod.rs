@@ -15,7 +15,7 @@ use super::neighbours::{Neighbours, find_horizon, name_each};
 use super::trial::{Identity, Judge, Objection, Tolerated};
 use crate::api::{Options, Requirements};
 use crate::input::Revision;
-use crate::report::{Cause, Finding, FindingKind, Party, Proposal, ProposalKind, Question, Report};
+use crate::report::{Cause, Finding, Party, Proposal, ProposalKind, Question, Report};
 use crate::spec::{RequirementId, SignalId, Spec, Ticks};
 
 /// How many other requirements the surroundings have. A set's only cause can afford a whole chain.
@@ -37,12 +37,12 @@ pub struct Search<'a> {
     question: Question,
     /// The cause's requirements first, and then the nearest others.
     surroundings: Vec<RequirementId>,
-    /// The ids of the others.
+    /// The ids of the requirements beyond those.
     outsiders: FxHashSet<&'a str>,
     horizon: Ticks,
     is_brief: bool,
     tolerated: Tolerated,
-    /// That, and what the surroundings have only for want of the other requirements.
+    /// The findings of the unedited surroundings, but for those of the cause.
     tolerated_nearby: Tolerated,
 }
 
@@ -55,11 +55,7 @@ pub struct Found {
 impl<'a> Search<'a> {
     pub fn new(judge: &'a Judge<'a>, report: &'a Report, position: usize) -> Self {
         let (spec, cause) = (&report.spec, &report.causes[position]);
-        let findings = cause
-            .findings
-            .iter()
-            .map(|&it| &report.findings[it])
-            .collect_vec();
+        let findings = cause.members(report);
         let own: Tolerated = findings.iter().copied().map(Identity::of).collect();
         let peers = report
             .causes
@@ -102,9 +98,7 @@ impl<'a> Search<'a> {
                     .tolerated_nearby
                     .extend(identities.filter(|it| !own.contains(it)));
             }
-        }
-        // To leave a requirement of the cause vacuous is no way to mend it, even if it was so before.
-        if search.question != Question::Vacuity {
+            // To leave a requirement of the cause vacuous is no mend, even if it was so before.
             let ids = name_each(spec, &cause.indices());
             for tolerated in [&mut search.tolerated, &mut search.tolerated_nearby] {
                 tolerated.retain(|it| !it.is_vacuity_among(&ids));
@@ -177,8 +171,8 @@ impl<'a> Search<'a> {
         self.cause.indices().into_iter().filter(is_in_all).collect()
     }
 
-    /// Who sets these signals. Where no outputs are declared, they are those that are fought over
-    /// and those that no trigger of the cause reads.
+    /// Who sets these signals. Where no output is declared, an input is a signal that a trigger of
+    /// the cause reads and that is not fought over.
     fn find_party(&self, signals: &[SignalId]) -> Party {
         let is_input = |&id: &SignalId| {
             if self.judge.set.has_outputs() {
@@ -210,11 +204,4 @@ impl<'a> Search<'a> {
         let responses = self.spec.requirements[id].body.responses(expressions);
         self.find_party(&expressions.present_signals(responses))
     }
-}
-
-fn is_about_vacuity(finding: &Finding) -> bool {
-    matches!(
-        finding.kind(),
-        FindingKind::Vacuous | FindingKind::Untriggered
-    )
 }

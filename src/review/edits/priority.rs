@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Search, is_about_vacuity};
+use super::Search;
 use crate::input::Revision;
 use crate::report::{Party, Proposal, ProposalKind, Question};
 use crate::review::trial::Objection;
@@ -43,7 +43,11 @@ impl<'a> Search<'a> {
                 .and_then(|()| self.prove(&revision));
             match outcome {
                 Ok(()) => return Some(self.propose_priority(&order, &yieldings, revision)),
-                Err(Objection::Findings(found)) if found.iter().all(is_about_vacuity) => {
+                Err(Objection::Findings(found))
+                    if found
+                        .iter()
+                        .all(|it| Question::of(it.kind()) == Question::Vacuity) =>
+                {
                     let is_starved = |id| found.iter().any(|it| it.requirement() == Some(id));
                     order.sort_by_key(|it| !is_starved(it.name()));
                 }
