@@ -68,7 +68,8 @@ mod review;
 
 pub use analysis::{Algorithm, Engine, Examples, SearchBounds};
 pub use api::{
-    Component, ExportError, Mention, Observer, Options, Outline, Progress, Requirements, TimeBound,
+    Component, Declaration, Draft, ExportError, Mention, Observer, Options, Outline, Progress,
+    Requirements, SentencePattern, TimeBound,
 };
 pub use control::{Defect, Interrupt, Limit, Stop};
 pub use evidence::{Fault, InvalidProof, Outcome, ProofPart};

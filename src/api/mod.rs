@@ -1,12 +1,15 @@
 //! The public face of the library: load, analyse, read the report.
 
 mod check;
+mod compile;
 mod ctl;
+mod draft;
 mod export;
 mod load;
 mod machines;
 mod options;
 mod outline;
+mod patterns;
 mod realize;
 mod replay;
 mod requirements;
@@ -18,10 +21,13 @@ mod verify;
 
 use std::sync::Arc;
 
+pub use compile::recompile;
+pub use draft::Draft;
 pub use export::ExportError;
-pub use load::{Component, recompile};
+pub use load::Component;
 pub use options::{Observer, Options, Progress};
-pub use outline::{Mention, Outline, TimeBound};
+pub use outline::{Declaration, Mention, Outline, TimeBound};
+pub use patterns::SentencePattern;
 
 use crate::input::{Defaults, Diagnostic, Symbols};
 use crate::monitor::Monitors;

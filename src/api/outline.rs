@@ -1,13 +1,25 @@
 //! What was written where: signals, names and time bounds, for editors and tools that edit.
 
+use std::fmt;
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::Requirements;
-use crate::spec::{BoundKind, Direction, MentionKind, SourceRange, Spec};
+use crate::report::RequirementRef;
+use crate::spec::{BoundKind, Declared, Direction, MentionKind, Sort, SourceRange, Spec, Symbol};
+use crate::text::show_name;
 
 /// The signals, names and time bounds of a set, with their ranges in its files.
 #[derive(Clone, Copy, Debug)]
-pub struct Outline<'a>(&'a Spec);
+pub struct Outline<'a>(pub(super) &'a Arc<Spec>);
+
+/// A signal or a constant. It is displayed as a declaration: `input request: bool`.
+#[derive(Clone, Copy, Debug)]
+pub struct Declaration<'a> {
+    spec: &'a Spec,
+    declared: &'a Declared,
+}
 
 /// A place where the name of a signal or a constant is written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,11 +65,24 @@ impl<'a> Outline<'a> {
             .map(|signal| (signal.name.as_str(), signal.direction))
     }
 
+    /// Each signal and each constant, once. That includes those whose declaration has an error.
+    pub fn declarations(self) -> impl ExactSizeIterator<Item = Declaration<'a>> {
+        let spec = &**self.0;
+        let names = spec.names.declared.iter();
+        names.map(move |declared| Declaration { spec, declared })
+    }
+
+    /// The requirements that could be read, in order.
+    pub fn requirements(self) -> impl ExactSizeIterator<Item = RequirementRef> {
+        let indices = self.0.requirements.indices();
+        indices.map(move |index| RequirementRef::new(self.0, index))
+    }
+
     /// Every declaration and use of a signal or a constant, in the order of the text.
     ///
     /// A requirement that was left out gives its uses too, unless it could not be parsed.
     pub fn mentions(self) -> impl Iterator<Item = Mention<'a>> {
-        let Spec { names, sources, .. } = self.0;
+        let Spec { names, sources, .. } = &**self.0;
         // The value of a ReqKit variable is noted again each time that it is used.
         let mentions = names.mentions.iter().sorted_unstable().dedup();
         mentions.map(|mention| Mention {
@@ -82,5 +107,39 @@ impl<'a> Outline<'a> {
                 },
             })
         })
+    }
+}
+
+impl<'a> Declaration<'a> {
+    /// The name, without any quotes.
+    pub fn name(self) -> &'a str {
+        &self.declared.name
+    }
+
+    /// Whether it has the same value on every tick.
+    pub fn is_constant(self) -> bool {
+        matches!(self.declared.symbol, Symbol::Constant(_))
+    }
+
+    /// The names of its values, if it is a signal whose type is an enum.
+    pub fn values(self) -> &'a [String] {
+        if let Symbol::Signal(id) = self.declared.symbol
+            && let Sort::Enum(values) = &self.spec.signals[id].sort
+        {
+            return values;
+        }
+        &[]
+    }
+}
+
+impl fmt::Display for Declaration<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = show_name(self.name());
+        match &self.declared.symbol {
+            Symbol::Signal(id) => formatter.write_str(&self.spec.signals[*id].declare()),
+            Symbol::Constant(constant) => write!(formatter, "const {name} = {}", constant.value),
+            Symbol::Defined => write!(formatter, "internal {name}"),
+            Symbol::Broken => formatter.write_str(&name),
+        }
     }
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Code, Diagnostic, limits};
+use crate::text::{show_fretish_name, show_name};
 
 /// A format of requirements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +54,15 @@ impl InputFormat {
             "json" => InputFormat::FretJson,
             _ => return None,
         })
+    }
+
+    /// The name of a signal or a constant as a text of requirements writes it: in backquotes if it
+    /// needs them. FRETish needs them more often than the other languages do.
+    pub fn spell_name(self, name: &str) -> String {
+        match self {
+            InputFormat::Fret => show_fretish_name(name),
+            _ => show_name(name),
+        }
     }
 }
 

@@ -18,6 +18,7 @@ mod html;
 mod json;
 mod junit;
 mod margin;
+mod meaning;
 mod notes;
 mod requirement;
 mod sarif;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::spec::{Body, Origin, Place, Requirement, RequirementId, Spec};
+use super::meaning::describe_meaning;
+use crate::spec::{Body, Origin, Place, Requirement, RequirementId, SourceRange, Spec};
 use crate::text::{listed, one_line, shortened};
 
 /// In characters: about a screenful. Only generated requirements are longer.
@@ -40,6 +41,26 @@ impl RequirementRef {
     /// Where it starts.
     pub fn place(&self) -> Place {
         self.spec.sources.place(self.definition().span)
+    }
+
+    /// All of its text, with the id if that stands before it.
+    pub fn range(&self) -> SourceRange {
+        let span = self.definition().span;
+        let id = self.definition().parts.id;
+        let start = id.filter(|id| id.source == span.source && *id <= span);
+        self.spec
+            .sources
+            .written_range(start.unwrap_or(span).to(span))
+    }
+
+    /// Its doc comment, or the empty string.
+    pub fn doc(&self) -> &str {
+        &self.definition().doc
+    }
+
+    /// What it demands, in a few sentences that count in ticks.
+    pub fn meaning(&self) -> String {
+        describe_meaning(&self.spec, self.definition())
     }
 
     pub(super) fn definition(&self) -> &Requirement {

@@ -21,7 +21,7 @@ use rayon::prelude::*;
 use crate::analysis::Undecided;
 use crate::api::{Options, Requirements};
 use crate::input::Error;
-use crate::report::{Cause, FindingKind, Question, Report, Task, Treatment};
+use crate::report::{Cause, Finding, FindingKind, Question, Report, Task, Treatment};
 use crate::spec::Direction;
 use trial::{Deadline, Judge};
 
@@ -39,6 +39,9 @@ pub struct Agenda {
     pub omitted: Vec<Question>,
     /// How far it goes in mending what it finds.
     pub editing: Editing,
+    /// Only causes that have a finding with one of these [fingerprints](Finding::fingerprint) get
+    /// edits. Empty, all do.
+    pub focus: Vec<String>,
 }
 
 /// Whether a review proposes edits.
@@ -112,7 +115,7 @@ impl Requirements {
                     judge.tolerate(earlier?.findings());
                 }
             }
-            add_edits(&mut report, &judge, agenda.editing)?;
+            add_edits(&mut report, &judge, agenda)?;
         }
         Ok(report)
     }
@@ -132,12 +135,13 @@ impl Requirements {
     }
 }
 
-fn add_edits(report: &mut Report, judge: &Judge<'_>, editing: Editing) -> Result<(), Error> {
+fn add_edits(report: &mut Report, judge: &Judge<'_>, agenda: &Agenda) -> Result<(), Error> {
+    let is_in_focus = |finding: &Finding| agenda.focus.contains(&finding.fingerprint());
     let has_edits = |cause: &Cause| {
         !matches!(
             cause.kind,
             FindingKind::Redundant | FindingKind::FailedScenario
-        )
+        ) && (agenda.focus.is_empty() || cause.members(report).into_iter().any(is_in_focus))
     };
     let search = |(position, cause)| {
         has_edits(cause).then(|| edits::Search::new(judge, report, position).run())
@@ -154,7 +158,7 @@ fn add_edits(report: &mut Report, judge: &Judge<'_>, editing: Editing) -> Result
             report.add_undecided(Undecided::Edits { requirements });
         }
     }
-    if editing == Editing::Patch {
+    if agenda.editing == Editing::Patch {
         report.patch = patch::combine_edits(judge, report);
     }
     Ok(())

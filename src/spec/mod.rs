@@ -7,6 +7,7 @@ mod departure;
 mod evaluate;
 mod expression;
 mod fretish;
+mod gloss;
 mod names;
 mod number;
 mod offsets;

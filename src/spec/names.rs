@@ -62,10 +62,15 @@ pub enum ConstantValue {
 /// `LIMIT = 2.5`.
 impl fmt::Display for Constant {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = &self.name;
-        match &self.value {
-            ConstantValue::Truth(truth) => write!(formatter, "{name} = {truth}"),
-            ConstantValue::Number(number, _) => write!(formatter, "{name} = {}", number.readable()),
+        write!(formatter, "{} = {}", self.name, self.value)
+    }
+}
+
+impl fmt::Display for ConstantValue {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            ConstantValue::Truth(truth) => truth.fmt(formatter),
+            ConstantValue::Number(number, _) => number.readable().fmt(formatter),
         }
     }
 }

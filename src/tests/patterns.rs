@@ -31,7 +31,7 @@ fn the_manual_has_each_pattern_with_its_countertrace_and_a_meaning() {
         assert_eq!(sentence, format!("{}**: {abridged}", pattern.name));
         let forbidden = write_countertraces(pattern.forbidden(Scope::Globally), " ", "", "` or `");
         assert_eq!(countertrace, format!("`{forbidden}`"));
-        assert!(meaning.ends_with('.'), "{} has no meaning", pattern.name);
+        assert!(meaning.starts_with(pattern.gloss()), "{}", pattern.name);
     }
 }
 

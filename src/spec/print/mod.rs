@@ -11,8 +11,8 @@ use itertools::Itertools;
 
 use super::{
     Automaton, Body, ClockId, Countertraces, Direction, DurationSlot, Expectation, Formula,
-    FormulaNode, Interval, Number, NumberKind, Operator, Phase, Relation, Scenario, Sentence, Slot,
-    Sort, Spec, Step, Term, TermNode, Ticks, Value, Variable, Window,
+    FormulaNode, Interval, Number, NumberKind, Operator, Phase, Relation, Scenario, Sentence,
+    Signal, Slot, Sort, Spec, Step, Term, TermNode, Ticks, Value, Variable, Window,
 };
 use crate::text::{printable, quoted_name, show_fretish_name, show_name};
 
@@ -93,23 +93,29 @@ impl Relation {
     }
 }
 
+impl Signal {
+    /// Its declaration in an `.rt` file.
+    pub fn declare(&self) -> String {
+        let keyword = match self.direction {
+            None => "signal",
+            Some(Direction::Input) => "input",
+            Some(Direction::Internal) => "internal",
+            Some(Direction::Output) => "output",
+        };
+        format!(
+            "{keyword} {}: {}",
+            show_name(&self.name),
+            show_sort(&self.sort)
+        )
+    }
+}
+
 impl Spec {
     /// The whole specification as one `.rt` file. Control characters are spelled out.
     pub fn to_rt(&self) -> String {
         let mut text = String::new();
         for signal in &self.signals {
-            let keyword = match signal.direction {
-                None => "signal",
-                Some(Direction::Input) => "input",
-                Some(Direction::Internal) => "internal",
-                Some(Direction::Output) => "output",
-            };
-            let _ = writeln!(
-                text,
-                "{keyword} {}: {}",
-                show_name(&signal.name),
-                show_sort(&signal.sort)
-            );
+            let _ = writeln!(text, "{}", signal.declare());
         }
         for (id, requirement) in self.requirements.iter_enumerated() {
             text.push('\n');

@@ -1,0 +1,245 @@
+//! What a requirement demands, in ticks and in words.
+
+use itertools::Itertools;
+
+use crate::spec::{
+    Body, DurationSlot, Formula, FormulaNode, Fretish, ModeScope, Phase, Requirement, Scope,
+    Sentence, Slot, Spec, Sup, Ticks, Timing, Trigger, Window,
+};
+use crate::text::{counted, listed, listed_names, shortened};
+
+/// In characters. A condition that reads internal variables is spelled out, and can fill pages.
+const LONGEST_CONDITION: usize = 200;
+
+/// A few sentences, in which `t` is any tick.
+pub fn describe_meaning(spec: &Spec, requirement: &Requirement) -> String {
+    let mut sentences = match &requirement.body {
+        Body::Always(formula) => vec![format!("{} on every tick.", quote(spec, *formula))],
+        Body::Initially(formula) => vec![format!("{} at tick 0.", quote(spec, *formula))],
+        Body::Sup(sup) => describe_sup(spec, sup),
+        Body::Sentence(sentence) => describe_sentence(spec, sentence),
+        Body::Fretish(sentence) => describe_fretish(spec, sentence),
+        Body::Countertraces(written) if written.forbidden.is_empty() => {
+            vec!["It forbids nothing by itself.".to_owned()]
+        }
+        Body::Countertraces(_) => vec![format!(
+            "A trace violates it by starting with `{}`.",
+            shortened(&spec.show_body(&requirement.body), LONGEST_CONDITION)
+        )],
+        Body::Automaton(automaton) => {
+            let accepting = automaton.locations.iter().filter(|it| it.accepting);
+            vec![format!(
+                "It takes one edge on each tick. It is violated once no edge is enabled, or it can \
+                 no longer reach any of {}.",
+                listed_names(accepting.map(|it| &it.name))
+            )]
+        }
+    };
+    if let Some(length) = spec.tick_length() {
+        sentences.push(format!("A tick is {length}."));
+    }
+    sentences.join(" ")
+}
+
+fn quote(spec: &Spec, formula: Formula) -> String {
+    format!("`{}`", shortened(&spec.show(formula), LONGEST_CONDITION))
+}
+
+/// `t`, `t+3` or `t−1`.
+fn shift(tick: &str, offset: i128) -> String {
+    match offset {
+        0 => tick.to_owned(),
+        1.. => format!("{tick}+{offset}"),
+        _ => format!("{tick}−{}", -offset),
+    }
+}
+
+/// `at t+2`, or `at one of t … t+2` for the `quantifier` `one`.
+fn describe_ticks(quantifier: &str, first: Ticks, last: Ticks) -> String {
+    let [from, to] = [first, last].map(|offset| shift("t", offset.into()));
+    if first == last {
+        format!("at {from}")
+    } else {
+        format!("at {quantifier} of {from} … {to}")
+    }
+}
+
+fn describe_sup(spec: &Spec, sup: &Sup) -> Vec<String> {
+    let Sup { delay, action, .. } = *sup;
+    let trigger = describe_trigger(spec, &sup.trigger);
+    let start = quote(spec, action.start);
+    let when = match (delay.max, count_steady_ticks(spec, &action)) {
+        (Some(max), Some(length)) if max == delay.min => {
+            describe_ticks("all", max, max + length - 1)
+        }
+        (Some(max), _) => describe_ticks("one", delay.min, max),
+        (None, _) => format!("from {} on, with no deadline", shift("t", delay.min.into())),
+    };
+    let mut sentences = vec![format!("{trigger} needs {start} {when}.")];
+    match count_steady_ticks(spec, &action) {
+        Some(length) if length == 1 || delay.max == Some(delay.min) => {}
+        Some(length) => sentences.push(format!(
+            "From the first such tick, it must hold on {length} ticks in a row."
+        )),
+        None => sentences.push(format!(
+            "Counted from the first such tick, it needs {} {}, and {} on each tick until then.",
+            quote(spec, action.end),
+            describe_wait(action.window),
+            quote(spec, action.condition)
+        )),
+    }
+    if [sup.trigger.window, delay, action.window] != [Window::INSTANT; 3] {
+        sentences.push("While one instance runs, other triggers are ignored.".to_owned());
+    }
+    sentences
+}
+
+fn describe_trigger(spec: &Spec, trigger: &Phase) -> String {
+    let start = quote(spec, trigger.start);
+    match count_steady_ticks(spec, trigger) {
+        Some(1) => format!("{start} at t"),
+        Some(length) => format!(
+            "{start} at all of {} … t",
+            shift("t", 1 - i128::from(length))
+        ),
+        None => format!(
+            "{start}, with {} from then until {} holds {} at t,",
+            quote(spec, trigger.condition),
+            quote(spec, trigger.end),
+            describe_wait(trigger.window)
+        ),
+    }
+}
+
+/// If a phase is no more than its first event on some ticks in a row, how many those are.
+fn count_steady_ticks(spec: &Spec, phase: &Phase) -> Option<Ticks> {
+    let is_true = |formula| *spec.expressions.formula(formula) == FormulaNode::Constant(true);
+    let is_steady = match phase.window.min {
+        0 => phase.end == phase.start || is_true(phase.end),
+        _ => phase.end == phase.start && phase.condition == phase.start,
+    };
+    is_steady.then_some(phase.window.min + 1)
+}
+
+fn describe_wait(window: Window) -> String {
+    match window.max {
+        Some(max) if max == window.min => format!("after {}", counted(max, "tick")),
+        Some(max) => format!("after {} to {max} ticks", window.min),
+        None => format!("after at least {}", counted(window.min, "tick")),
+    }
+}
+
+fn describe_sentence(spec: &Spec, sentence: &Sentence) -> Vec<String> {
+    let fill = |text: &str| {
+        text.split(' ')
+            .map(|it| fill_word(spec, sentence, it))
+            .join(" ")
+    };
+    if sentence.forbidden().is_empty() {
+        return vec!["It sets no deadline, so no finite trace violates it.".to_owned()];
+    }
+    let intervals = sentence.forbidden().iter().flatten();
+    let mut bounds = intervals.filter_map(|interval| interval.bound);
+    if bounds.any(|(_, slot)| sentence.duration(slot) == 0) {
+        return vec![describe_countertraces(spec, sentence)];
+    }
+    let scope = match sentence.scope {
+        Scope::Globally => None,
+        Scope::Before => Some("It applies until the first tick with P."),
+        Scope::After => Some("It applies from the first tick with P."),
+        Scope::AfterUntil => Some("It applies from each tick with P until the next with Q."),
+        Scope::Between => Some(
+            "It applies from each tick with P until the next with Q, \
+             and a breach counts only once Q comes.",
+        ),
+    };
+    let plain = [sentence.pattern.gloss()].into_iter().chain(scope);
+    let departures = sentence.pattern.departures(sentence.scope);
+    plain
+        .map(fill)
+        .chain(departures.map(|it| format!("In this scope it {it}.")))
+        .collect()
+}
+
+/// A word of a gloss, with the sentence's condition for a blank and its number for a duration.
+fn fill_word(spec: &Spec, sentence: &Sentence, word: &str) -> String {
+    let stem = word.trim_end_matches([',', ';', '.']);
+    let duration = |name| DurationSlot::named(name).map(|slot| sentence.duration(slot));
+    let filled = if let Some(slot) = Slot::named(stem) {
+        quote(spec, sentence.formula(slot))
+    } else if let Some(ticks) = duration(stem) {
+        ticks.to_string()
+    } else if let Some((tick, _)) = stem.split_once(['+', '−']) {
+        let signs = stem.matches(['+', '−']);
+        let terms = stem.split(['+', '−']).skip(1);
+        let summands = signs.zip(terms).map(|(sign, term)| {
+            let amount = duration(term).or_else(|| term.parse().ok());
+            let amount = i128::from(amount.expect("a gloss adds durations and numerals"));
+            if sign == "+" { amount } else { -amount }
+        });
+        shift(tick, summands.sum())
+    } else {
+        return word.to_owned();
+    };
+    filled + &word[stem.len()..]
+}
+
+/// The exact meaning, for the bounds that no gloss covers.
+fn describe_countertraces(spec: &Spec, sentence: &Sentence) -> String {
+    let forbidden = sentence.forbidden().iter();
+    let written = forbidden.map(|it| it.iter().join(" ")).join("` or `");
+    let blanks = Slot::NAMES.into_iter().chain(DurationSlot::NAMES);
+    let legend = blanks
+        .filter(|name| written.contains(name))
+        .map(|name| format!("{name} is {}", fill_word(spec, sentence, name)));
+    format!("It forbids `{written}`, where {}.", listed(legend))
+}
+
+fn describe_fretish(spec: &Spec, sentence: &Fretish) -> Vec<String> {
+    let trigger = match (sentence.condition, sentence.scope) {
+        (None, None) => "Tick t = 0".to_owned(),
+        (None, Some(_)) => "The first tick t of an interval".to_owned(),
+        (Some((Trigger::Level, condition)), _) => format!("{} at t", quote(spec, condition)),
+        (Some((Trigger::Edge, condition)), _) => format!(
+            "{} rising at t, or holding from the start at t,",
+            quote(spec, condition)
+        ),
+    };
+    let when = match sentence.timing {
+        Timing::Immediately => "at t".to_owned(),
+        Timing::Next => "at t+1".to_owned(),
+        Timing::Always => "on every tick from t on".to_owned(),
+        Timing::Never => "on no tick from t on".to_owned(),
+        Timing::Eventually => "on some tick from t on".to_owned(),
+        Timing::Finally => "on the last tick of the interval".to_owned(),
+        Timing::Within(ticks) => describe_ticks("one", 0, ticks),
+        Timing::For(ticks) => describe_ticks("all", 0, ticks),
+        Timing::After(ticks) => format!(
+            "at t+{}, and not {}",
+            ticks + 1,
+            describe_ticks("any", 0, ticks)
+        ),
+        Timing::Until(stop) => format!("on each tick from t before {}", quote(spec, stop)),
+        Timing::Before(stop) => format!("on some tick from t before {}", quote(spec, stop)),
+    };
+    let demand = format!("{trigger} needs {} {when}.", quote(spec, sentence.response));
+    let Some((scope, mode)) = sentence.scope else {
+        return vec![demand];
+    };
+    let mode = quote(spec, mode);
+    let stretch = match scope {
+        ModeScope::In | ModeScope::OnlyIn => format!("each stretch of {mode}"),
+        ModeScope::NotIn => format!("each stretch without {mode}"),
+        ModeScope::Before | ModeScope::OnlyBefore => format!("the time until {mode} first holds"),
+        ModeScope::After | ModeScope::OnlyAfter => {
+            format!("all from the tick on which {mode} first ceases")
+        }
+    };
+    if sentence.is_only() {
+        let opening =
+            format!("In the intervals outside {stretch}, it demands the opposite of this:");
+        return vec![opening, demand];
+    }
+    let limit = format!("An interval is {stretch}, and no obligation outlasts its interval.");
+    vec![demand, limit]
+}
