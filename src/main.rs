@@ -1,5 +1,8 @@
 //! The `reqsat` command.
 
+// Each uses only the library and those above it.
+mod project;
+
 mod cli;
 
 fn main() {

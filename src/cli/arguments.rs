@@ -9,10 +9,9 @@ use reqsat::{Outcome, Period};
 
 use super::commands::{MarginsArgs, ReviewArgs};
 use super::compare::CompareArgs;
-use super::flags::{
-    AlgorithmFlags, ControlFlags, InputFlags, OUTCOMES, OutputFlags, ReadingFlags, SearchFlags,
-    one_of,
-};
+use super::flags::{AlgorithmFlags, OUTCOMES, OutputFlags};
+use super::selection::InputFlags;
+use crate::project::flags::{ControlFlags, ReadingFlags, SearchFlags, one_of};
 
 /// Help is wrapped here even on a wider terminal, where longer lines would be hard to follow.
 const MAX_HELP_WIDTH: usize = 110;
@@ -21,6 +20,7 @@ const EXAMPLES: &str = "\
 Examples:
   reqsat check plant.req                      the first conflict, or a proof that there is none
   reqsat review plant.req --html out.html     every analysis, by cause and with edits
+  reqsat review                               the same, on the sets of reqsat.toml
   reqsat check sheet.xlsx signals.req         several files are one set
   reqsat vacuity plant.req --examples tests/  a test stimulus for each requirement
   reqsat replay plant.req --trace log.csv

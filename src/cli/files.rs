@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 
 use reqsat::Error;
 
+use crate::project::paths::{folder_of, resolve_path};
+
 /// Whether the path is `-`, which stands for standard input or standard output.
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -58,22 +60,6 @@ fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
 /// Whether something other than a regular file is there, such as `/dev/null` or a pipe.
 fn is_special_file(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
-}
-
-fn folder_of(path: &Path) -> &Path {
-    match path.parent() {
-        Some(folder) if !folder.as_os_str().is_empty() => folder,
-        _ => Path::new("."),
-    }
-}
-
-/// Where a path leads, through any links, even if there is no file yet.
-fn resolve_path(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|error| {
-        let folder = fs::canonicalize(folder_of(path))?;
-        let name = path.file_name().ok_or(error)?;
-        Ok(folder.join(name))
-    })
 }
 
 /// The files that a command reads or will write, with links resolved.

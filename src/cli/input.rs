@@ -2,13 +2,14 @@
 
 use std::io::{self, Read};
 use std::path::Path;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use reqsat::{Component, Error, Input, InputFormat, LoadOptions, Options, Requirements};
+use reqsat::{Component, Error, Input, InputFormat, Options, Requirements};
 
 use super::files;
-use super::flags::InputFlags;
+use super::selection::{SelectedSet, Selection};
+use crate::project::format_of;
 
 /// What diagnostics call standard input.
 pub const STDIN_NAME: &str = "<stdin>";
@@ -21,10 +22,7 @@ pub fn open_input(path: &Path, fallback: Option<InputFormat>) -> Result<Input, E
     if files::is_standard_stream(path) {
         return read_stdin(path, fallback);
     }
-    let by_extension = path
-        .extension()
-        .and_then(|extension| InputFormat::from_extension(extension.to_str()?));
-    Ok(match by_extension.or(fallback) {
+    Ok(match format_of(path).or(fallback) {
         Some(format) => Input::file(path).with_format(format),
         None => Input::file(path),
     })
@@ -43,33 +41,61 @@ fn read_stdin(path: &Path, format: Option<InputFormat>) -> Result<Input, Error> 
     Ok(Input::bytes(STDIN_NAME, bytes).with_format(format))
 }
 
-/// Loads the set, and takes the time that this took off `options.timeout`.
+/// Loads the only set, and takes the time that this took off `options.timeout`.
 ///
 /// Returns `None` if Ctrl-C or the time limit came first.
 pub fn load_requirements(
-    flags: &InputFlags,
+    selection: &Selection,
     options: &mut Options,
 ) -> Result<Option<Requirements>, Error> {
-    load_in_time(flags, options, Requirements::load)
+    let set = selection.only_set()?.clone();
+    load_in_time(options, move || {
+        Requirements::load(&open_set(&set)?, &set.options)
+    })
 }
 
-/// The same, for each component of a FRET project.
+/// The same, for each set and each component of a FRET project.
 pub fn load_components(
-    flags: &InputFlags,
+    selection: &Selection,
     options: &mut Options,
 ) -> Result<Option<Vec<Component>>, Error> {
-    load_in_time(flags, options, Requirements::load_components)
+    let sets = selection.sets.clone();
+    load_in_time(options, move || match &sets[..] {
+        [only] => split_set(only),
+        several => Ok(several.iter().flat_map(name_components).collect()),
+    })
 }
 
-type Load<Loaded> = fn(&[Input], &LoadOptions) -> Result<Loaded, Error>;
+fn open_set(set: &SelectedSet) -> Result<Vec<Input>, Error> {
+    let paths = set.paths.iter();
+    paths.map(|path| open_input(path, set.format)).collect()
+}
 
+fn split_set(set: &SelectedSet) -> Result<Vec<Component>, Error> {
+    Requirements::load_components(&open_set(set)?, &set.options)
+}
+
+/// One of several sets is reported as a component, under its own name.
+fn name_components(set: &SelectedSet) -> Vec<Component> {
+    let name = set.name.as_deref().unwrap_or_default();
+    let rename = |component: Component| match component.name {
+        Some(inner) => Component::new(format!("{name}/{inner}"), component.requirements),
+        None => Component::new(name, component.requirements),
+    };
+    match split_set(set) {
+        Ok(components) => components.into_iter().map(rename).collect(),
+        Err(error) => vec![Component::new(name, Err(error))],
+    }
+}
+
+/// Loads on a thread of its own, which can be left behind: a read from a pipe may never return.
 fn load_in_time<Loaded: Send + 'static>(
-    flags: &InputFlags,
     options: &mut Options,
-    load: Load<Loaded>,
+    load: impl FnOnce() -> Result<Loaded, Error> + Send + 'static,
 ) -> Result<Option<Loaded>, Error> {
     let start = Instant::now();
-    let loader = spawn_loader(flags, load);
+    let (sender, loader) = mpsc::channel();
+    std::thread::spawn(move || sender.send(load()));
     loop {
         match loader.recv_timeout(POLL_INTERVAL) {
             Ok(loaded) => {
@@ -91,25 +117,4 @@ fn load_in_time<Loaded: Send + 'static>(
             }
         }
     }
-}
-
-/// Loads on a thread of its own, which can be left behind: a read from a pipe may never return.
-fn spawn_loader<Loaded: Send + 'static>(
-    flags: &InputFlags,
-    load: Load<Loaded>,
-) -> Receiver<Result<Loaded, Error>> {
-    let paths = flags.paths();
-    let format = flags.reading.input_format;
-    let mut options = LoadOptions::default();
-    flags.reading.apply_to(&mut options);
-    let open_and_load = move || {
-        let mut inputs = Vec::new();
-        for path in &paths {
-            inputs.push(open_input(path, format)?);
-        }
-        load(&inputs, &options)
-    };
-    let (sender, receiver) = mpsc::channel();
-    std::thread::spawn(move || sender.send(open_and_load()));
-    receiver
 }

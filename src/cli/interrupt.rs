@@ -2,14 +2,15 @@
 
 use reqsat::{Interrupt, Options};
 
-use super::flags::ControlFlags;
+use crate::project::Settings;
+use crate::project::flags::ControlFlags;
 
 /// What a shell reports for a process that SIGINT ended: 128 plus the signal's number.
 const EXIT_ON_SIGINT: i32 = 130;
 
-/// Options whose interrupt is Ctrl-C.
-pub fn interruptible_options(control: &ControlFlags) -> Options {
-    let mut options = Options::default();
+/// The project's options with the command's flags on top. Their interrupt is Ctrl-C.
+pub fn interruptible_options(project: &Settings, control: &ControlFlags) -> Options {
+    let mut options = project.options();
     control.apply_to(&mut options);
     options.interrupt = catch_ctrl_c();
     options

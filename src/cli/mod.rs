@@ -12,6 +12,7 @@ mod manual;
 mod pipe;
 mod progress;
 mod runner;
+mod selection;
 mod terminal;
 
 use clap::{ColorChoice, Parser};

@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use reqsat::{Component, Error, Finding, Format, Observer, Options, Report, Requirements, Style};
+use reqsat::{
+    Component, Error, Finding, Format, Observer, Options, Report, Requirements, Style, Unsupported,
+};
 
 use super::arguments::CommonArgs;
 use super::files::{self, PathsInUse};
@@ -11,11 +13,13 @@ use super::flags::OutputFormat;
 use super::input::{load_components, load_requirements};
 use super::interrupt::interruptible_options;
 use super::progress::ProgressDisplay;
+use super::selection::Selection;
 use super::{Exit, terminal};
 
 /// Takes one analysis from its flags to its exit code.
 pub struct Runner<'a> {
     common: &'a CommonArgs,
+    pub selection: Selection,
     /// The command adds its own flags to these before [`Runner::run_analysis`].
     pub options: Options,
     pub paths: PathsInUse,
@@ -26,7 +30,8 @@ pub struct Runner<'a> {
 impl<'a> Runner<'a> {
     /// Fails if an output would overwrite the requirements or the command's `other_input`.
     pub fn new(common: &'a CommonArgs, other_input: Option<&Path>) -> Result<Self, Error> {
-        let mut paths = PathsInUse::of_inputs(&common.inputs.files);
+        let selection = common.inputs.select_sets()?;
+        let mut paths = PathsInUse::of_inputs(&selection.list_inputs());
         if let Some(path) = other_input {
             paths.add_input(path);
         }
@@ -38,7 +43,8 @@ impl<'a> Runner<'a> {
         }
         Ok(Runner {
             common,
-            options: interruptible_options(&common.control),
+            options: interruptible_options(&selection.settings, &common.control),
+            selection,
             paths,
             style: terminal::choose_style(&common.outputs),
             progress: None,
@@ -50,7 +56,7 @@ impl<'a> Runner<'a> {
         &mut self,
         analysis: impl FnOnce(&Requirements, &Options) -> Result<Report, Error>,
     ) -> Result<Report, Error> {
-        let Some(requirements) = load_requirements(&self.common.inputs, &mut self.options)? else {
+        let Some(requirements) = load_requirements(&self.selection, &mut self.options)? else {
             return Ok(Report::unread());
         };
         let report =
@@ -60,13 +66,17 @@ impl<'a> Runner<'a> {
         report
     }
 
-    /// The same for each component of a FRET project. The errors of those that are refused go to
-    /// standard error.
+    /// The same for each set, and each component of a FRET project. The errors of those that are
+    /// refused go to standard error.
     pub fn run_on_each_component(
         &mut self,
         analysis: impl Fn(&Requirements, &Options) -> Result<Report, Error>,
     ) -> Result<Report, Error> {
-        let Some(components) = load_components(&self.common.inputs, &mut self.options)? else {
+        // These know a requirement by its id alone, which two sets may well share.
+        if self.options.baseline.is_some() || !self.options.requirements.is_empty() {
+            self.selection.only_set()?;
+        }
+        let Some(components) = load_components(&self.selection, &mut self.options)? else {
             return Ok(Report::unread());
         };
         // A finding is labelled with its component only once all are done.
@@ -124,7 +134,8 @@ impl<'a> Runner<'a> {
             .components()
             .iter()
             .any(|(_, report)| report.is_err());
-        if is_refused && !self.common.inputs.reading.skip_unsupported {
+        let mut sets = self.selection.sets.iter();
+        if is_refused && sets.any(|set| set.options.unsupported == Unsupported::Refuse) {
             return Ok(Exit::BadInput);
         }
         Ok(report.status().into())

@@ -12,17 +12,18 @@ use crate::cli::{Exit, terminal};
 
 /// Writes the model. It is undecided if the export was stopped or a requirement was left out.
 pub fn run_export(args: &ExportArgs) -> Result<Exit, Error> {
+    let selection = args.inputs.select_sets()?;
     let output = args
         .output
         .as_deref()
         .filter(|path| !files::is_standard_stream(path));
     if let Some(path) = output {
-        PathsInUse::of_inputs(&args.inputs.files).reserve_output(path)?;
+        PathsInUse::of_inputs(&selection.list_inputs()).reserve_output(path)?;
     }
-    let mut options = interruptible_options(&args.control);
+    let mut options = interruptible_options(&selection.settings, &args.control);
     options.alpha = args.alpha;
 
-    let Some(requirements) = load_requirements(&args.inputs, &mut options)? else {
+    let Some(requirements) = load_requirements(&selection, &mut options)? else {
         return Ok(report_stop());
     };
     let exported = match requirements.try_export(choose_format(args.to, output), &options) {

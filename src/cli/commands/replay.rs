@@ -10,13 +10,14 @@ use crate::cli::arguments::{ReplayArgs, TraceKind};
 use crate::cli::input::STDIN_NAME;
 use crate::cli::pipe::Pipe;
 use crate::cli::runner::Runner;
+use crate::cli::selection::Selection;
 use crate::cli::{Exit, files};
 
 /// Runs a recorded trace against the set.
 pub fn run_replay(args: &ReplayArgs) -> Result<Exit, Error> {
     let mut runner = Runner::new(&args.common, Some(&args.trace))?;
     let format = choose_trace_format(args)?;
-    check_standard_input(args)?;
+    check_standard_input(args, &runner.selection)?;
     let name = if files::is_standard_stream(&args.trace) {
         STDIN_NAME.into()
     } else {
@@ -55,8 +56,8 @@ fn choose_trace_format(args: &ReplayArgs) -> Result<TraceFormat, Error> {
     }
 }
 
-fn check_standard_input(args: &ReplayArgs) -> Result<(), Error> {
-    let inputs = args.common.inputs.paths();
+fn check_standard_input(args: &ReplayArgs, selection: &Selection) -> Result<(), Error> {
+    let inputs = selection.list_inputs();
     if files::is_standard_stream(&args.trace)
         && inputs.iter().any(|input| files::is_standard_stream(input))
     {

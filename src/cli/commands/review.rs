@@ -3,29 +3,19 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use itertools::Itertools;
-use reqsat::{Agenda, Editing, Error, Question, Report, Requirements};
+use reqsat::{Editing, Error, Report, Requirements};
 
 use crate::cli::arguments::CommonArgs;
-use crate::cli::flags::SearchFlags;
 use crate::cli::runner::Runner;
 use crate::cli::{Exit, files, terminal};
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Part {
-    Conflicts,
-    Realizability,
-    Vacuity,
-    Redundancy,
-    Edits,
-}
+use crate::project::flags::{AgendaFlags, SearchFlags};
 
 #[derive(Args)]
 pub struct ReviewArgs {
-    /// Switch off some parts of the review
-    #[arg(long, value_name = "PARTS", value_delimiter = ',')]
-    without: Vec<Part>,
+    #[command(flatten)]
+    agenda: AgendaFlags,
     /// Write the first edits, checked together, as a unified diff
     #[arg(long, value_name = "FILE")]
     patch: Option<PathBuf>,
@@ -53,16 +43,8 @@ pub fn run_review(args: &ReviewArgs) -> Result<Exit, Error> {
     let mut runner = Runner::new(&args.common, None)?;
     args.search.apply_to(&mut runner.options);
     runner.options.all = args.max_findings.map(usize::from);
-    let mut agenda = Agenda::default();
-    for part in &args.without {
-        match part {
-            Part::Conflicts => agenda.omitted.push(Question::Conflicts),
-            Part::Realizability => agenda.omitted.push(Question::Realizability),
-            Part::Vacuity => agenda.omitted.push(Question::Vacuity),
-            Part::Redundancy => agenda.omitted.push(Question::Redundancy),
-            Part::Edits => agenda.editing = Editing::None,
-        }
-    }
+    let mut agenda = runner.selection.settings.agenda();
+    args.agenda.apply_to(&mut agenda);
     let Some(path) = &args.patch else {
         let report = runner.run_on_each_component(|set, options| set.review(&agenda, options))?;
         return runner.write_report(&report, &[]);

@@ -11,7 +11,8 @@ use reqsat::{Options, Outcome};
 use super::checker::list_parts;
 use super::peer::Tool;
 use crate::cli::arguments::{CorpusFormat, Shard, parse_shard};
-use crate::cli::flags::{OUTCOMES, ReadingFlags, one_of, parse_seconds};
+use crate::cli::flags::OUTCOMES;
+use crate::project::flags::{ReadingFlags, one_of, parse_seconds};
 
 #[derive(Args)]
 pub struct CompareArgs {

@@ -14,6 +14,7 @@ use reqsat::Error;
 use super::arguments::{CorpusArgs, CorpusFormat, Shard};
 use super::interrupt::interruptible_options;
 use super::{Exit, terminal};
+use crate::project::Settings;
 use case::{CaseResult, CaseVerdict};
 pub use expected::{Case, Expectation, Folder};
 
@@ -88,7 +89,7 @@ fn run_cases(
         .iter()
         .map(|index| folders[index.folder].cases[index.case].parse_flags())
         .try_collect()?;
-    let options = interruptible_options(&args.flags.control);
+    let options = interruptible_options(&Settings::default(), &args.flags.control);
     // To rayon, zero threads means one for each core.
     let threads = options.jobs.unwrap_or(0).min(selected.len());
     let pool = rayon::ThreadPoolBuilder::new()
