@@ -3,6 +3,8 @@
 // Each uses only the library and those above it.
 mod project;
 
+mod lsp;
+
 mod cli;
 
 fn main() {

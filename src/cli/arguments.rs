@@ -105,6 +105,14 @@ Exit codes:
     #[command(after_help = "Example:
   reqsat export plant.req --to aiger -o plant.aig")]
     Export(ExportArgs),
+    /// Run a language server on standard input and output
+    #[command(
+        after_help = "An editor starts it. It serves .rt, .req and .fret, and reads reqsat.toml.
+
+Example:
+  reqsat lsp"
+    )]
+    Lsp(LspArgs),
     /// Print a shell's completion script
     #[command(after_help = "Example:
   reqsat completions bash > ~/.local/share/bash-completion/completions/reqsat")]
@@ -133,6 +141,7 @@ impl Command {
             Command::Corpus(_)
             | Command::Compare(_)
             | Command::Export(_)
+            | Command::Lsp(_)
             | Command::Completions { .. }
             | Command::Man => None,
         }
@@ -287,6 +296,16 @@ pub struct ExportArgs {
     pub inputs: InputFlags,
     #[command(flatten)]
     pub control: ControlFlags,
+}
+
+#[derive(Args)]
+pub struct LspArgs {
+    /// Some clients pass this. There is no other transport.
+    #[arg(long, hide = true)]
+    stdio: bool,
+    /// Do one job for a server
+    #[arg(long, hide = true)]
+    pub worker: bool,
 }
 
 /// The flags that a case of a corpus may add.

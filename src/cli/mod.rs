@@ -18,6 +18,7 @@ mod terminal;
 use clap::{ColorChoice, Parser};
 use reqsat::{Error, Requirements, Status};
 
+use crate::lsp;
 use arguments::{Arguments, Command};
 
 /// The exit code of the process.
@@ -69,6 +70,12 @@ fn run_command(command: &Command) -> Result<Exit, Error> {
         Command::Export(args) => commands::run_export(args),
         Command::Corpus(args) => corpus::run_corpus(args),
         Command::Compare(args) => compare::run_compare(args),
+        Command::Lsp(args) if args.worker => lsp::run_job().map(|()| Exit::Proved),
+        // The protocol prescribes these two codes.
+        Command::Lsp(_) => Ok(match lsp::serve()? {
+            lsp::Ending::Orderly => Exit::Proved,
+            lsp::Ending::Abrupt => Exit::Found,
+        }),
         Command::Completions { shell } => {
             terminal::print(manual::render_completions(*shell))?;
             Ok(Exit::Proved)

@@ -196,6 +196,15 @@ impl Finding {
         text::render_finding(self, number, style)
     }
 
+    /// The story and the diagram of [`Finding::render`], without the title and the requirements.
+    pub fn render_story(&self, style: Style) -> String {
+        let paragraphs = [
+            text::render_story(self, style),
+            text::render_diagram(self, style),
+        ];
+        paragraphs.iter().filter(|it| !it.is_empty()).join("\n\n")
+    }
+
     /// The trace as a value change dump, with one time step per tick.
     pub fn to_vcd(&self) -> Option<String> {
         Some(dump::render(self, self.trace.as_ref()?))

@@ -98,7 +98,7 @@ fn render_item(text: &str, indent: usize, style: Style) -> String {
 }
 
 /// Empty, if the finding has no trace to draw.
-fn render_diagram(finding: &Finding, style: Style) -> String {
+pub fn render_diagram(finding: &Finding, style: Style) -> String {
     let Some(chart) = Chart::of_finding(finding) else {
         return String::new();
     };
