@@ -4,31 +4,31 @@
 Usage: benches/lsp.py FILE [KEY=VALUE…]
 
 FILE is a consistent set in structured English, and each KEY=VALUE is a line of its reqsat.toml.
-BIN names the command, which is otherwise the release build.
+REQSAT names the command, which is otherwise the release build.
 """
 
 import json
 import os
 import queue
+import re
 import statistics
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
 from pathlib import Path
 
-RUNS = 20
+RUNS = 40
 QUICK_EDITS = 1000
-# Seconds between two quick edits: none, a held key, and a fast typist.
-PAUSES = (0.0, 0.03, 0.1)
+# Seconds between two quick edits: none, and those of a key that is held down.
+PAUSES = (0.0, 0.03)
 # The server counts as idle once it has used no processor time for this long.
 QUIET = 0.3
 
 SENTENCE = (
-    '{id}: Globally, it is always the case that if "{trigger}" holds, '
-    'then "{response}" holds for at least 5 time units\n'
+    'typed: Globally, it is always the case that if "{trigger}" holds, '
+    'then "{response}" holds for at least 1000 time units\n'
 )
 
 
@@ -99,16 +99,16 @@ class Editor:
         return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def time_edit(editor: Editor, label: str, text: str, code: str) -> None:
+def time_edits(editor: Editor, label: str, texts: list[str], code: str) -> None:
     samples = []
-    for _ in range(RUNS):
+    for text in texts:
         started = editor.replace_lines(0, text)
         samples.append(1000 * (editor.await_code(code) - started))
         editor.replace_lines(text.count("\n"), "")
-        # Each edit but the first meets an analysis that is under way.
+        # The next edit meets an analysis that is under way.
         time.sleep(0.1)
-    figures: list[Callable] = [min, statistics.median, max]
-    print(f"{label}: least, median and most in ms:", *(f"{it(samples):.0f}" for it in figures))
+    figures = (f"{figure(samples):.0f}" for figure in (min, statistics.median, max))
+    print(f"{label}, {len(texts)} times: least, median and most in ms:", *figures)
 
 
 def time_quick_edits(editor: Editor, pause: float) -> None:
@@ -126,17 +126,22 @@ def time_quick_edits(editor: Editor, pause: float) -> None:
     )
 
 
-def write_conflict(text: str) -> str:
-    """Two new requirements that fight over the response of the set's last one."""
-    response = text.rsplit('then "', 1)[1].split('"')[0]
-    first = SENTENCE.format(id="typed_on", trigger="typed_a", response=response)
-    second = SENTENCE.format(id="typed_off", trigger="typed_b", response=f"!({response})")
-    delayed = (first + second).replace("for at least 5", "after at most 2 time units for at least 5")
-    return f"Input typed_a is bool\nInput typed_b is bool\n{delayed}"
+def list_conflicts(command: str, path: Path) -> list[str]:
+    """New requirements that each hold back a response, from all over the set, and so conflict."""
+    text = path.read_text()
+    responses = list(dict.fromkeys(re.findall(r'then "([^"]*)" holds after at most', text)))
+    conflicts = []
+    for response in responses[:: max(1, len(responses) // RUNS)]:
+        rival = "Input typed is bool\n" + SENTENCE.format(trigger="typed", response=f"!({response})")
+        path.write_text(rival + text)
+        if subprocess.run([command, "check", path], stdout=subprocess.DEVNULL).returncode == 1:
+            conflicts.append(rival)
+    path.write_text(text)
+    return conflicts
 
 
 def main(file: str, *settings: str) -> None:
-    command = os.environ.get("BIN")
+    command = os.environ.get("REQSAT")
     if command is None:
         subprocess.run(["cargo", "build", "--release", "--quiet"], check=True)
         command = Path(os.environ.get("CARGO_TARGET_DIR", "target"), "release/reqsat")
@@ -145,12 +150,13 @@ def main(file: str, *settings: str) -> None:
         path = Path(folder, Path(file).name)
         path.write_text(text)
         Path(folder, "reqsat.toml").write_text("\n".join(settings))
+        conflicts = list_conflicts(str(command), path)
+        misspelt = SENTENCE.format(trigger="misspelt", response="true")
         editor = Editor(str(command), path)
         editor.await_idle()
-        misspelt = SENTENCE.format(id="typed", trigger="misspelt", response="true")
-        time_edit(editor, "a syntax error", "typed: Globally, it is\n", "syntax")
-        time_edit(editor, "an unknown name", misspelt, "unknown-name")
-        time_edit(editor, "a conflict", write_conflict(text), "rt-inconsistency")
+        time_edits(editor, "a syntax error", ["typed: Globally, it is\n"] * RUNS, "syntax")
+        time_edits(editor, "an unknown name", [misspelt] * RUNS, "unknown-name")
+        time_edits(editor, "a conflict", conflicts, "rt-inconsistency")
         for pause in PAUSES:
             # Growth is counted from a server that has seen one edit.
             editor.server.kill()

@@ -9,7 +9,7 @@ use std::time::Duration;
 use itertools::Itertools;
 use reqsat::{
     Agenda, Cause, Diagnostic, Error, Finding, FindingKind, Observer, Options, Party, Progress,
-    Proposal, Question, Report, RequirementRef, Requirements, Style,
+    Proposal, Question, Report, RequirementRef, Requirements, Style, Verdict,
 };
 use serde::{Deserialize, Serialize};
 
@@ -40,7 +40,10 @@ pub enum Task {
 
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
+    /// It takes the place of any earlier one with its fingerprint.
     Found(FindingView),
+    /// The conflict with this fingerprint has given way to narrower ones.
+    Superseded(String),
     Concluded(Conclusion),
     Proposed(CauseView),
     /// The last, unless the worker fails.
@@ -139,11 +142,33 @@ fn send_findings(set: &Requirements, agenda: &Agenda, mut options: Options) {
         }
     }));
     if !agenda.omitted.contains(&Question::Conflicts) {
-        send_conclusion(set, set.check(&options));
+        send_conclusion(set, find_conflicts(set, &options));
     }
     if !agenda.omitted.contains(&Question::Vacuity) {
         send_conclusion(set, set.vacuity(&options));
     }
+}
+
+/// The search for all conflicts shows none until it has been through the whole set. So it comes
+/// after a search for the first, which proves a consistent set just as well.
+fn find_conflicts(set: &Requirements, options: &Options) -> Result<Report, Error> {
+    let mut for_first = options.clone();
+    for_first.all = None;
+    let first = set.check(&for_first)?;
+    if first.verdict() != Some(Verdict::Inconsistent) {
+        return Ok(first);
+    }
+    let all = set.check(options)?;
+    let fingerprint = first.findings()[0].fingerprint();
+    if all.is_complete()
+        && all
+            .findings()
+            .iter()
+            .all(|it| it.fingerprint() != fingerprint)
+    {
+        send(&Reply::Superseded(fingerprint));
+    }
+    Ok(all)
 }
 
 /// Conflicts have been sent as they were found.

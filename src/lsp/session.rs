@@ -113,7 +113,12 @@ impl Session {
         {
             news = News::Some;
             match reply {
-                Ok(Reply::Found(finding)) => self.findings.push(finding),
+                Ok(Reply::Found(finding)) => {
+                    self.findings
+                        .retain(|it| it.fingerprint != finding.fingerprint);
+                    self.findings.push(finding);
+                }
+                Ok(Reply::Superseded(old)) => self.findings.retain(|it| it.fingerprint != old),
                 Ok(Reply::Concluded(conclusion)) => self.conclusions.push(conclusion),
                 Ok(Reply::Proposed(cause)) => {
                     self.searched.extend(cause.fingerprints.iter().cloned());

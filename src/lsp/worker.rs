@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::LazyLock;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
-use std::thread;
+use std::thread::{self, JoinHandle};
 
 use super::job::{Job, Reply, Task};
 use super::snapshot::Snapshot;
@@ -14,32 +14,32 @@ use super::snapshot::Snapshot;
 static PROGRAM: LazyLock<PathBuf> =
     LazyLock::new(|| std::env::current_exe().unwrap_or_else(|_| "reqsat".into()));
 
-/// Dropping it kills the process.
+/// Dropping it kills the process, and waits until that is gone.
 pub struct Worker {
-    /// `None` if it could not be started.
-    child: Option<Child>,
+    /// With the thread that talks to it. `None` if it could not be started.
+    process: Option<(Child, JoinHandle<()>)>,
     replies: Receiver<io::Result<Reply>>,
 }
 
 impl Worker {
     pub fn start(snapshot: &Snapshot, task: Task) -> Worker {
         let (sender, replies) = channel();
-        let child = match spawn(&PROGRAM) {
+        let process = match spawn(&PROGRAM) {
             Ok((child, input, output)) => {
                 let snapshot = snapshot.clone();
-                thread::spawn(move || {
+                let thread = thread::spawn(move || {
                     if let Err(error) = converse(&snapshot, task, input, output, &sender) {
                         let _ = sender.send(Err(error));
                     }
                 });
-                Some(child)
+                Some((child, thread))
             }
             Err(error) => {
                 let _ = sender.send(Err(error));
                 None
             }
         };
-        Worker { child, replies }
+        Worker { process, replies }
     }
 
     /// The next reply, if there is one yet. It is not to be asked after [`Reply::Done`].
@@ -54,10 +54,11 @@ impl Worker {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        if let Some(mut child) = self.child.take() {
+        if let Some((mut child, thread)) = self.process.take() {
             let _ = child.kill();
-            // A large process takes a while to go.
-            thread::spawn(move || child.wait());
+            let _ = child.wait();
+            // Threads that overlap get heaps of their own, and each of those keeps its peak.
+            let _ = thread.join();
         }
     }
 }
