@@ -48,6 +48,12 @@ pub struct Block {
     pub answers: Vec<bool>,
 }
 
+/// Some bits, and for each of their values in turn, the value of each variable that has them.
+struct Column {
+    bits: Vec<BddVariable>,
+    settings: Vec<(Variable, Value)>,
+}
+
 pub struct Classes<'a> {
     spec: &'a Spec,
     domains: &'a Domains,
@@ -283,29 +289,45 @@ impl<'a> Classes<'a> {
         if bits > MOST_TABULATED_BITS {
             return Err(Limit::Comparison(self.spec.show(atom)).into());
         }
-        Ok(self.tabulate(atom, &variables, &mut Vec::new()))
+        let columns = self.list_columns(&variables);
+        Ok(self.tabulate(atom, &columns, &mut Vec::new()))
     }
 
-    /// Tries all values of the `variables`, with the others as in `values`.
+    /// A column for each group of variables that share their bits, in the order of the variables.
+    fn list_columns(&self, variables: &[Variable]) -> Vec<Column> {
+        let list_settings = |bits: &Vec<BddVariable>| {
+            let alike = variables.iter().filter(|it| self.layout[it] == *bits);
+            let decode = |changes| {
+                alike
+                    .clone()
+                    .map(move |&it| (it, self.decode_value(it, changes)))
+            };
+            Column {
+                bits: bits.clone(),
+                settings: (0..1 << bits.len()).flat_map(decode).collect(),
+            }
+        };
+        let all_bits = variables.iter().map(|it| &self.layout[it]);
+        all_bits.unique().map(list_settings).collect()
+    }
+
+    /// Tries all settings of the `columns`, with the other variables as in `values`.
     fn tabulate(
         &mut self,
         atom: Formula,
-        variables: &[Variable],
+        columns: &[Column],
         values: &mut Vec<(Variable, Value)>,
     ) -> Class {
-        let Some(variable) = variables.first() else {
+        let Some((Column { bits, settings }, rest)) = columns.split_first() else {
             return self.constant(self.spec.expressions.holds(atom, &values[..]));
         };
-        let bits = self.layout[variable].clone();
-        let (alike, rest): (Vec<Variable>, Vec<Variable>) =
-            variables.iter().partition(|it| self.layout[it] == bits);
         let mut rows = Vec::new();
-        for changes in 0..1 << bits.len() {
-            values.extend(alike.iter().map(|&it| (it, self.decode_value(it, changes))));
-            rows.push(self.tabulate(atom, &rest, values));
-            values.truncate(values.len() - alike.len());
+        for setting in settings.chunks(settings.len() >> bits.len()) {
+            values.extend_from_slice(setting);
+            rows.push(self.tabulate(atom, rest, values));
+            values.truncate(values.len() - setting.len());
         }
-        for bit in bits.into_iter().rev() {
+        for &bit in bits.iter().rev() {
             let bit = self.class_of_bit(bit);
             let on = rows.split_off(rows.len() / 2);
             rows = on
