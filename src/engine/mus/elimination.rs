@@ -19,6 +19,10 @@ use crate::sat::Context;
 /// those either.
 const CASES_PER_REGION: usize = 4;
 
+/// From this many cases on, each is followed by a look for a wide candidate. Most steps are done
+/// by then, and pay nothing for it.
+const CASES_BEFORE_GROWING: usize = 4;
+
 /// What the steps of one component share.
 pub struct Elimination<'a> {
     pub residual: &'a Residual<'a>,
@@ -90,7 +94,42 @@ impl Elimination<'_> {
             let case = synthesiser.synthesise_case(&active, &inactive, &query)?;
             query.add_case(&case, |other| !self.eliminated.contains(&other));
             cases.push(case);
+            if cases.len() >= CASES_BEFORE_GROWING
+                && let Some(seed) = self.grow_seed(&query, guards)
+                && let Some(candidate) = synthesiser.find_candidate(&seed, &query)?
+                && self.handler.handle(candidate)?.is_break()
+            {
+                return Ok(Attempt::HandlerDone);
+            }
         }
+    }
+
+    /// The obligations of a maximal set of guards that has these, and none that are excluded.
+    ///
+    /// A counterexample has few active guards, so a wide candidate may come up only after hundreds
+    /// of cases. It has to be handled in any event, and a maximal seed leads to it at once.
+    fn grow_seed(
+        &self,
+        query: &EliminationQuery<'_>,
+        mut guards: Vec<GuardId>,
+    ) -> Option<Vec<ObligationId>> {
+        if self.scope.width.is_some() || !self.residual.model.delays.is_empty() {
+            return None;
+        }
+        let (_, inactive) = self.split_obligations(query, &guards);
+        for guard in inactive
+            .iter()
+            .map(|&it| self.residual.guard_of(it))
+            .unique()
+        {
+            guards.push(guard);
+            if self.handler.find_excluded(&guards).is_some()
+                || self.find_exclusive_pair(&guards).is_some()
+            {
+                guards.pop();
+            }
+        }
+        Some(self.split_obligations(query, &guards).0)
     }
 
     /// The query's obligations that are active under these guards, and those that are not. Stateful
