@@ -5,6 +5,7 @@ pub mod flags;
 pub mod paths;
 mod settings;
 mod syntax;
+mod wildcards;
 
 use std::fmt;
 use std::ops::Range;
@@ -13,9 +14,10 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use reqsat::InputFormat;
 
-use paths::{expand_pattern, folder_of, identify_file, simplify_path};
+use paths::{folder_of, identify_file, simplify_path};
 pub use settings::Settings;
 use syntax::{SetSyntax, SyntaxError, parse_project};
+use wildcards::expand_pattern;
 
 pub const FILE_NAME: &str = "reqsat.toml";
 
@@ -74,8 +76,8 @@ impl Project {
         }
     }
 
-    /// Reads the `text` of the project file at `path`, and finds the files of its sets. Those that
-    /// are `unsaved` count as if they were there.
+    /// Reads the `text` of the project file at `path`, and finds the files of its sets. Those with
+    /// an `unsaved` [identity](identify_file) count as if they were there.
     pub fn parse(path: &Path, text: &str, unsaved: &[PathBuf]) -> Result<Project, ProjectError> {
         let text = text.trim_start_matches('\u{feff}');
         let explain = |SyntaxError { bytes, message }| ProjectError {
