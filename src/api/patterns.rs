@@ -12,6 +12,8 @@ pub struct SentencePattern {
     pub sentence: &'static str,
     /// What it demands under `Globally`, with the same blanks.
     pub meaning: &'static str,
+    /// It has a meaning in no other scope than `Globally`.
+    pub is_global_only: bool,
 }
 
 impl SentencePattern {
@@ -21,6 +23,7 @@ impl SentencePattern {
             name: pattern.name,
             sentence: &pattern.sentence,
             meaning: pattern.gloss(),
+            is_global_only: pattern.is_global_only,
         })
     }
 }

@@ -88,12 +88,16 @@ impl<'a> Client<'a> {
         self.send(Request::new(id, Kind::METHOD.into(), parameters));
     }
 
+    /// A folder that is moved is one event, and its name may be anything.
     fn watch_files(&mut self) {
+        const CREATED_OR_DELETED: u8 = 1 | 4;
+        let watchers =
+            json!([{"globPattern": WATCHED}, {"globPattern": "**/*", "kind": CREATED_OR_DELETED}]);
         self.request::<RegistrationRequest>(RegistrationParams {
             registrations: vec![Registration {
                 id: "files".to_owned(),
                 method: "workspace/didChangeWatchedFiles".to_owned(),
-                register_options: Some(json!({"watchers": [{"globPattern": WATCHED}]})),
+                register_options: Some(json!({"watchers": watchers})),
             }],
         });
     }

@@ -141,7 +141,12 @@ fn send_findings(set: &Requirements, agenda: &Agenda, mut options: Options) {
             send(&Reply::Found(conflict.into()));
         }
     }));
-    if !agenda.omitted.contains(&Question::Conflicts) {
+    if agenda.omitted.contains(&Question::Conflicts) {
+        send(&Reply::Concluded(Conclusion {
+            headline: "not checked for conflicts: the project switches that off".to_owned(),
+            ..Conclusion::default()
+        }));
+    } else {
         send_conclusion(set, find_conflicts(set, &options));
     }
     if !agenda.omitted.contains(&Question::Vacuity) {

@@ -30,7 +30,7 @@ const POLLING_PERIOD: Duration = Duration::from_millis(5);
 pub struct Server<'a> {
     client: Client<'a>,
     workspace: Workspace,
-    /// Whether the workspace has changed since the sessions were made.
+    /// Whether the workspace may have changed since the sessions were made.
     is_stale: bool,
     sessions: Vec<Session>,
     project_errors: Vec<ProjectError>,
@@ -107,9 +107,7 @@ impl<'a> Server<'a> {
                 let closed = DidCloseTextDocumentParams::deserialize(params)?;
                 self.workspace.close(&closed.text_document.uri);
             }
-            Notice::TextDocumentDidSave | Notice::WorkspaceDidChangeWatchedFiles => {
-                self.workspace.forget_projects();
-            }
+            Notice::TextDocumentDidSave | Notice::WorkspaceDidChangeWatchedFiles => {}
             Notice::CancelRequest => {
                 let cancelled = RequestId::deserialize(&params["id"])?;
                 self.refuse_waiting(ErrorCode::RequestCanceled, |id| *id == cancelled);
@@ -130,6 +128,8 @@ impl<'a> Server<'a> {
     }
 
     fn take_request(&mut self, request: Request) {
+        // An answer must be about the files as they are, and not every client tells when they change.
+        self.is_stale = true;
         let id = request.id.clone();
         let refuse = |code: ErrorCode, message: &str| {
             Some(Response::new_err(
@@ -183,13 +183,11 @@ impl<'a> Server<'a> {
     fn answer<Kind: gen_lsp_types::Request>(
         &mut self,
         Request { id, params, .. }: Request,
-        feature: fn(&mut Context<'_>, Kind::Params) -> Result<Kind::Result, Refusal>,
+        feature: fn(&Context<'_>, Kind::Params) -> Result<Kind::Result, Refusal>,
     ) -> Option<Response> {
         self.renew_sessions();
         let answer = serde_json::from_value(params).map(|parameters| {
-            catch_unwind(AssertUnwindSafe(|| {
-                feature(&mut self.context(), parameters)
-            }))
+            catch_unwind(AssertUnwindSafe(|| feature(&self.context(), parameters)))
         });
         let (code, message) = match answer {
             Ok(Ok(Ok(result))) => return Some(Response::new_ok(id, result)),
@@ -200,9 +198,9 @@ impl<'a> Server<'a> {
         Some(Response::new_err(id, code as i32, message))
     }
 
-    fn context(&mut self) -> Context<'_> {
+    fn context(&self) -> Context<'_> {
         Context {
-            workspace: &mut self.workspace,
+            workspace: &self.workspace,
             sessions: &self.sessions,
             abilities: &self.client.abilities,
         }
@@ -256,8 +254,7 @@ impl<'a> Server<'a> {
 
     /// Each new version of a document gets its diagnostics, even if they are the same or none.
     fn publish_diagnostics(&mut self) {
-        let errors = self.project_errors.clone();
-        let mut current = features::gather_diagnostics(&self.context(), &errors);
+        let mut current = features::gather_diagnostics(&self.context(), &self.project_errors);
         let documents = &self.workspace.documents;
         let uris = documents
             .keys()

@@ -20,8 +20,8 @@ pub struct Snapshot {
 /// Why these files are a set.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Membership {
-    /// A project lists them.
-    Listed,
+    /// A project lists them, as the set with this name.
+    Listed(String),
     /// It is one file, and no project lists any.
     Alone,
     /// It is one file, and its project lists only others.
@@ -38,6 +38,8 @@ pub struct File {
     pub text: Arc<Text>,
     /// Unless it is open, its contents on disk, which need not be text.
     pub saved: Option<Arc<[u8]>>,
+    /// Another set has it too.
+    pub is_shared: bool,
 }
 
 /// A range of the library's, in a form that a worker can send.
@@ -98,6 +100,7 @@ impl File {
 impl PartialEq for File {
     fn eq(&self, other: &File) -> bool {
         (&self.name, &self.uri, self.is_open()) == (&other.name, &other.uri, other.is_open())
+            && self.is_shared == other.is_shared
             && self.bytes() == other.bytes()
     }
 }

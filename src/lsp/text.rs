@@ -78,6 +78,11 @@ impl Text {
         line
     }
 
+    /// The rest of that line.
+    pub fn line_after(&self, position: Position) -> &str {
+        &self.find_line(position.line as usize).1[self.line_before(position).len()..]
+    }
+
     fn offset_of(&self, position: Position) -> usize {
         self.find_line(position.line as usize).0 + self.line_before(position).len()
     }

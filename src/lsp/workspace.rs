@@ -1,6 +1,5 @@
 //! The open documents, and the sets that they belong to.
 
-use std::collections::HashMap;
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -30,14 +29,14 @@ pub struct Document {
     identity: Option<PathBuf>,
 }
 
-type ParsedProject = Result<Arc<Project>, ProjectError>;
-
 #[derive(Default)]
 pub struct Workspace {
     pub documents: IndexMap<Uri, Document>,
-    /// Each project file with the text that it had. To find its files can take a while.
-    projects: HashMap<PathBuf, (String, ParsedProject)>,
 }
+
+/// The projects of the open documents, by their files. They are read afresh for each use, since
+/// not every client tells of files that come or go.
+struct Projects(IndexMap<PathBuf, Result<Project, ProjectError>>);
 
 /// The sets that have an open document, and the projects that cannot be used.
 #[derive(Default)]
@@ -59,7 +58,6 @@ impl Workspace {
             path,
         };
         self.documents.insert(item.uri, document);
-        self.forget_projects();
     }
 
     pub fn change(&mut self, parameters: DidChangeTextDocumentParams) {
@@ -81,43 +79,50 @@ impl Workspace {
 
     pub fn close(&mut self, uri: &Uri) {
         self.documents.shift_remove(uri);
-        self.forget_projects();
     }
 
-    /// Files may have come or gone.
-    pub fn forget_projects(&mut self) {
-        self.projects.clear();
-    }
-
-    pub fn survey(&mut self) -> Survey {
-        let mut survey = Survey::default();
-        for uri in self.documents.keys().cloned().collect_vec() {
-            let project = self.find_project(&uri);
-            survey.errors.extend(project.clone().and_then(Result::err));
-            if file_name_of(&uri) == FILE_NAME {
+    pub fn survey(&self) -> Survey {
+        let projects = self.read_projects();
+        let mut snapshots = Vec::new();
+        for (project, set) in projects.list_sets() {
+            let members = self
+                .documents
+                .values()
+                .filter(|it| it.is_in(set))
+                .collect_vec();
+            if members.is_empty() {
                 continue;
             }
-            for snapshot in self.take_snapshots(&self.documents[&uri], project) {
-                if !survey.snapshots.contains(&snapshot) {
-                    survey.snapshots.push(snapshot);
-                }
+            match self.take_set(&projects, project, set) {
+                Ok(snapshot) => snapshots.push(snapshot),
+                Err(reason) => snapshots.extend(members.iter().map(|it| it.without_set(&reason))),
             }
         }
-        survey
+        for document in self.documents.values() {
+            if file_name_of(&document.uri) != FILE_NAME
+                && projects.count_sets(document.identity.as_deref()) == 0
+            {
+                snapshots.push(document.stand_alone(&projects));
+            }
+        }
+        Survey {
+            snapshots,
+            errors: projects.0.into_values().filter_map(Result::err).collect(),
+        }
     }
 
-    /// Every set of the project that lists an open document, or else that document alone.
-    pub fn list_peer_sets(&mut self, uri: &Uri) -> Result<Vec<Snapshot>, String> {
-        let project = self.find_project(uri).transpose();
-        let project = project.map_err(|error| error.to_string())?;
-        let document = &self.documents[uri];
-        match &project {
-            Some(project) if project.sets.iter().any(|set| document.is_in(set)) => {
-                let sets = project.sets.iter();
-                sets.map(|set| self.take_set(project, set)).collect()
-            }
-            _ => Ok(self.take_snapshots(document, project.map(Ok))),
+    /// Every set that may share a file with an open document's own, and its own too.
+    pub fn list_peer_sets(&self, document: &Document) -> Result<Vec<Snapshot>, String> {
+        let projects = self.read_projects();
+        if let Some(Err(error)) = projects.find_own(document) {
+            return Err(error.to_string());
         }
+        if projects.count_sets(document.identity.as_deref()) == 0 {
+            return Ok(vec![document.stand_alone(&projects)]);
+        }
+        let sets = projects.list_sets();
+        sets.map(|(project, set)| self.take_set(&projects, project, set))
+            .collect()
     }
 
     /// The open document that is the file with this identity.
@@ -126,53 +131,47 @@ impl Workspace {
         documents.find(|(_, it)| it.identity.as_deref() == Some(identity))
     }
 
-    fn find_project(&mut self, uri: &Uri) -> Option<ParsedProject> {
-        let own = self.documents[uri].path.clone()?;
-        let path = match own.ends_with(FILE_NAME) {
-            true => own,
-            false => Project::find(folder_of(&own))?,
+    fn read_projects(&self) -> Projects {
+        let identities = self.documents.values().filter_map(|it| it.identity.clone());
+        let unsaved = identities.filter(|it| !it.exists()).collect_vec();
+        let read = |path: &Path| match self.find_document(&identify_file(path)) {
+            Some((_, document)) => Project::parse(path, document.text.as_str(), &unsaved),
+            None => Project::parse(path, &Project::read_text(path)?, &unsaved),
         };
-        let text = match self.find_document(&identify_file(&path)) {
-            Some((_, document)) => document.text.as_str().to_owned(),
-            None => match Project::read_text(&path) {
-                Ok(text) => text,
-                Err(error) => return Some(Err(error)),
-            },
-        };
-        if self.projects.get(&path).is_none_or(|(old, _)| *old != text) {
-            let open = self.documents.values().filter_map(|it| it.path.clone());
-            let unsaved = open.filter(|it| !it.exists()).collect_vec();
-            let project = Project::parse(&path, &text, &unsaved).map(Arc::new);
-            self.projects.insert(path.clone(), (text, project));
+        let paths = self
+            .documents
+            .values()
+            .filter_map(Document::find_project_file);
+        let mut projects = IndexMap::new();
+        for path in paths {
+            projects
+                .entry(identify_file(&path))
+                .or_insert_with(|| read(&path));
         }
-        Some(self.projects[&path].1.clone())
+        Projects(projects)
     }
 
-    /// One for each set that has the document. There is one at least.
-    fn take_snapshots(&self, document: &Document, project: Option<ParsedProject>) -> Vec<Snapshot> {
-        let give_up = |reason| document.alone(Settings::default(), Membership::Unknown(reason));
-        let project = match project {
-            None => return vec![document.alone(Settings::default(), Membership::Alone)],
-            Some(Err(error)) => return vec![give_up(error.to_string())],
-            Some(Ok(project)) => project,
+    fn take_set(
+        &self,
+        projects: &Projects,
+        project: &Project,
+        set: &Set,
+    ) -> Result<Snapshot, String> {
+        let take_file = |member: &Member| {
+            let is_shared = projects.count_sets(Some(&member.identity)) > 1;
+            Ok::<_, String>(File {
+                is_shared,
+                ..self.take_file(project, member)?
+            })
         };
-        let sets = project.sets.iter().filter(|set| document.is_in(set));
-        let snapshots = sets.map(|set| self.take_set(&project, set).unwrap_or_else(give_up));
-        match snapshots.collect_vec() {
-            snapshots if !snapshots.is_empty() => snapshots,
-            _ if project.sets.is_empty() => {
-                vec![document.alone(project.defaults.clone(), Membership::Alone)]
-            }
-            _ => vec![document.alone(project.defaults.clone(), Membership::Unlisted)],
-        }
-    }
-
-    fn take_set(&self, project: &Project, set: &Set) -> Result<Snapshot, String> {
-        let files = set.files.iter().map(|it| self.take_file(project, it));
+        let name = set
+            .name
+            .clone()
+            .unwrap_or_else(|| project.folder.display().to_string());
         Ok(Snapshot {
-            files: files.try_collect()?,
+            files: set.files.iter().map(take_file).try_collect()?,
             settings: set.settings.clone(),
-            membership: Membership::Listed,
+            membership: Membership::Listed(name),
         })
     }
 
@@ -192,11 +191,52 @@ impl Workspace {
             uri: uri_of(&path),
             text: Arc::new(Text::decode(&bytes)),
             saved: Some(bytes.into()),
+            is_shared: false,
         })
     }
 }
 
+impl Projects {
+    fn list_sets(&self) -> impl Iterator<Item = (&Project, &Set)> {
+        let projects = self.0.values().flatten();
+        projects.flat_map(|project| project.sets.iter().map(move |set| (project, set)))
+    }
+
+    /// How many sets have the file with this identity.
+    fn count_sets(&self, identity: Option<&Path>) -> usize {
+        let has_file = |set: &Set| identity.is_some_and(|it| set.has_file(it));
+        self.list_sets().filter(|(_, set)| has_file(set)).count()
+    }
+
+    fn find_own(&self, document: &Document) -> Option<&Result<Project, ProjectError>> {
+        self.0.get(&identify_file(&document.find_project_file()?))
+    }
+}
+
 impl Document {
+    fn find_project_file(&self) -> Option<PathBuf> {
+        match self.path.as_deref()? {
+            own if own.ends_with(FILE_NAME) => Some(own.to_owned()),
+            own => Project::find(folder_of(own)),
+        }
+    }
+
+    /// The snapshot of a document that no set has.
+    fn stand_alone(&self, projects: &Projects) -> Snapshot {
+        match projects.find_own(self) {
+            None => self.alone(Settings::default(), Membership::Alone),
+            Some(Err(error)) => self.without_set(&error.to_string()),
+            Some(Ok(project)) if project.sets.is_empty() => {
+                self.alone(project.defaults.clone(), Membership::Alone)
+            }
+            Some(Ok(project)) => self.alone(project.defaults.clone(), Membership::Unlisted),
+        }
+    }
+
+    fn without_set(&self, reason: &str) -> Snapshot {
+        self.alone(Settings::default(), Membership::Unknown(reason.to_owned()))
+    }
+
     fn is_in(&self, set: &Set) -> bool {
         self.identity.as_deref().is_some_and(|it| set.has_file(it))
     }
@@ -207,6 +247,7 @@ impl Document {
             uri: self.uri.clone(),
             text: self.text.clone(),
             saved: None,
+            is_shared: false,
         }
     }
 

@@ -82,10 +82,8 @@ fn describe_sup(spec: &Spec, sup: &Sup) -> Vec<String> {
             "From the first such tick, it must hold on {length} ticks in a row."
         )),
         None => sentences.push(format!(
-            "Counted from the first such tick, it needs {} {}, and {} on each tick until then.",
-            quote(spec, action.end),
-            describe_wait(action.window),
-            quote(spec, action.condition)
+            "The action starts on the first such tick, and must end {}.",
+            describe_course(spec, &action)
         )),
     }
     if [sup.trigger.window, delay, action.window] != [Window::INSTANT; 3] {
@@ -103,30 +101,47 @@ fn describe_trigger(spec: &Spec, trigger: &Phase) -> String {
             shift("t", 1 - i128::from(length))
         ),
         None => format!(
-            "{start}, with {} from then until {} holds {} at t,",
-            quote(spec, trigger.condition),
-            quote(spec, trigger.end),
-            describe_wait(trigger.window)
+            "A trigger starts with {start}, and ends at t, {}. That",
+            describe_course(spec, trigger)
         ),
     }
 }
 
 /// If a phase is no more than its first event on some ticks in a row, how many those are.
 fn count_steady_ticks(spec: &Spec, phase: &Phase) -> Option<Ticks> {
-    let is_true = |formula| *spec.expressions.formula(formula) == FormulaNode::Constant(true);
     let is_steady = match phase.window.min {
-        0 => phase.end == phase.start || is_true(phase.end),
+        0 => phase.end == phase.start || is_true(spec, phase.end),
         _ => phase.end == phase.start && phase.condition == phase.start,
     };
     is_steady.then_some(phase.window.min + 1)
 }
 
-fn describe_wait(window: Window) -> String {
-    match window.max {
-        Some(max) if max == window.min => format!("after {}", counted(max, "tick")),
-        Some(max) => format!("after {} to {max} ticks", window.min),
-        None => format!("after at least {}", counted(window.min, "tick")),
+/// How a phase ends: `1 to 3 ticks later, on the first such tick with q, with p until then`.
+fn describe_course(spec: &Spec, phase: &Phase) -> String {
+    let wait = match (phase.window.min, phase.window.max) {
+        (_, Some(0)) => "on the same tick".to_owned(),
+        (min, Some(max)) if min == max => format!("{} later", counted(max, "tick")),
+        (min, Some(max)) => format!("{min} to {max} ticks later"),
+        (0, None) => "at any time".to_owned(),
+        (min, None) => format!("at least {} later", counted(min, "tick")),
+    };
+    let mut parts = vec![wait];
+    if !is_true(spec, phase.end) {
+        parts.push(format!(
+            "on the first such tick with {}",
+            quote(spec, phase.end)
+        ));
+    } else if phase.window.max != Some(phase.window.min) {
+        parts.push("on the first such tick".to_owned());
     }
+    if !is_true(spec, phase.condition) && phase.window != Window::INSTANT {
+        parts.push(format!("with {} until then", quote(spec, phase.condition)));
+    }
+    parts.join(", ")
+}
+
+fn is_true(spec: &Spec, formula: Formula) -> bool {
+    *spec.expressions.formula(formula) == FormulaNode::Constant(true)
 }
 
 fn describe_sentence(spec: &Spec, sentence: &Sentence) -> Vec<String> {
@@ -146,17 +161,20 @@ fn describe_sentence(spec: &Spec, sentence: &Sentence) -> Vec<String> {
     let scope = match sentence.scope {
         Scope::Globally => None,
         Scope::Before => Some("It applies until the first tick with P."),
-        Scope::After => Some("It applies from the first tick with P."),
-        Scope::AfterUntil => Some("It applies from each tick with P until the next with Q."),
+        Scope::After => Some("It applies from the first tick with P, and counts ticks from there."),
+        Scope::AfterUntil => Some(
+            "It applies from each tick with P until the next with Q, and counts ticks from there. \
+             After a tick with both, it starts on the next.",
+        ),
         Scope::Between => Some(
-            "It applies from each tick with P until the next with Q, \
-             and a breach counts only once Q comes.",
+            "It applies from each tick with P and without Q until the next with Q, and counts \
+             ticks from there. A breach counts only once Q comes.",
         ),
     };
     let plain = [sentence.pattern.gloss()].into_iter().chain(scope);
     let departures = sentence.pattern.departures(sentence.scope);
     plain
-        .map(fill)
+        .map(|text| fill(text).replace(" 1 ticks", " 1 tick"))
         .chain(departures.map(|it| format!("In this scope it {it}.")))
         .collect()
 }
@@ -200,10 +218,7 @@ fn describe_fretish(spec: &Spec, sentence: &Fretish) -> Vec<String> {
         (None, None) => "Tick t = 0".to_owned(),
         (None, Some(_)) => "The first tick t of an interval".to_owned(),
         (Some((Trigger::Level, condition)), _) => format!("{} at t", quote(spec, condition)),
-        (Some((Trigger::Edge, condition)), _) => format!(
-            "{} rising at t, or holding from the start at t,",
-            quote(spec, condition)
-        ),
+        (Some((Trigger::Edge, condition)), _) => format!("{} rising at t", quote(spec, condition)),
     };
     let when = match sentence.timing {
         Timing::Immediately => "at t".to_owned(),
@@ -222,24 +237,37 @@ fn describe_fretish(spec: &Spec, sentence: &Fretish) -> Vec<String> {
         Timing::Until(stop) => format!("on each tick from t before {}", quote(spec, stop)),
         Timing::Before(stop) => format!("on some tick from t before {}", quote(spec, stop)),
     };
-    let demand = format!("{trigger} needs {} {when}.", quote(spec, sentence.response));
-    let Some((scope, mode)) = sentence.scope else {
-        return vec![demand];
-    };
-    let mode = quote(spec, mode);
-    let stretch = match scope {
-        ModeScope::In | ModeScope::OnlyIn => format!("each stretch of {mode}"),
-        ModeScope::NotIn => format!("each stretch without {mode}"),
-        ModeScope::Before | ModeScope::OnlyBefore => format!("the time until {mode} first holds"),
-        ModeScope::After | ModeScope::OnlyAfter => {
-            format!("all from the tick on which {mode} first ceases")
-        }
-    };
+    let mut sentences = vec![format!(
+        "{trigger} needs {} {when}.",
+        quote(spec, sentence.response)
+    )];
     if sentence.is_only() {
-        let opening =
-            format!("In the intervals outside {stretch}, it demands the opposite of this:");
-        return vec![opening, demand];
+        sentences.insert(0, "It demands the opposite of the following.".to_owned());
     }
-    let limit = format!("An interval is {stretch}, and no obligation outlasts its interval.");
-    vec![demand, limit]
+    if let Some((scope, mode)) = sentence.scope {
+        let interval = describe_interval(scope, &quote(spec, mode));
+        sentences.push(format!(
+            "An interval is {interval}, and no obligation outlasts it."
+        ));
+    }
+    if let Some((Trigger::Edge, _)) = sentence.condition {
+        let start = if sentence.scope.is_some() {
+            "the first tick of an interval"
+        } else {
+            "tick 0"
+        };
+        sentences.push(format!("To hold on {start} counts as rising."));
+    }
+    sentences
+}
+
+fn describe_interval(scope: ModeScope, mode: &str) -> String {
+    match scope {
+        ModeScope::In => format!("each stretch of {mode}"),
+        ModeScope::NotIn | ModeScope::OnlyIn => format!("each stretch without {mode}"),
+        ModeScope::Before => format!("the time until {mode} first holds"),
+        ModeScope::OnlyBefore => format!("the time from the first tick with {mode} on"),
+        ModeScope::After => format!("the time after {mode} has first ceased"),
+        ModeScope::OnlyAfter => format!("the time until {mode} has first ceased"),
+    }
 }

@@ -26,6 +26,9 @@ const LAYERS: [&str; 19] = [
     "review",
 ];
 
+/// The same for the command, whose modules reach the library only through its public API.
+const FRONT_ENDS: [&str; 3] = ["project", "lsp", "cli"];
+
 /// Modules that may not use some of those before them.
 const FORBIDDEN: [(&str, &[&str]); 1] = [("report", &["sat", "smt", "engine"])];
 
@@ -60,7 +63,12 @@ fn list_used_modules(text: &str) -> Vec<&str> {
 
 #[test]
 fn each_layer_uses_only_those_above_it() {
-    for (position, layer) in LAYERS.into_iter().enumerate() {
+    check_order(&LAYERS);
+    check_order(&FRONT_ENDS);
+}
+
+fn check_order(layers: &[&str]) {
+    for (position, &layer) in layers.iter().enumerate() {
         let folder = source_folder().join(layer);
         let files = list_files(&if folder.is_dir() {
             folder
@@ -73,7 +81,7 @@ fn each_layer_uses_only_those_above_it() {
             .map_or(&[][..], |(_, others)| others);
         for file in files {
             for used in list_used_modules(&fs::read_to_string(&file).unwrap()) {
-                let is_allowed = LAYERS[..=position].contains(&used) && !forbidden.contains(&used);
+                let is_allowed = layers[..=position].contains(&used) && !forbidden.contains(&used);
                 assert!(is_allowed, "{} uses `crate::{used}`", file.display());
             }
         }

@@ -1,4 +1,5 @@
-//! Tests that need other programs: Debian's `berkeley-abc`, `cadical`, `chromium` and `z3`.
+//! Tests that need other programs: Debian's `berkeley-abc`, `cadical`, `chromium` and `z3`,
+//! and Neovim from 0.11 on.
 
 #[allow(dead_code, reason = "it serves the library's own tests too")]
 #[path = "../../src/tests/generate.rs"]
@@ -12,6 +13,7 @@ mod support;
 
 mod arithmetic;
 mod fret;
+mod neovim;
 mod terms;
 mod z3;
 

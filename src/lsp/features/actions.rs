@@ -8,7 +8,7 @@ use super::diagnostics::{place_diagnostic, place_finding};
 use super::{Context, FileEdits};
 use crate::lsp::job::FindingView;
 use crate::lsp::session::Session;
-use crate::lsp::snapshot::{Extent, Snapshot};
+use crate::lsp::snapshot::{Extent, Membership, Snapshot};
 
 /// The actions for the lines that are asked about, unless a worker has yet to tell.
 pub fn offer_actions(context: &Context<'_>, request: &CodeActionParams) -> Option<Vec<CodeAction>> {
@@ -105,12 +105,24 @@ fn offer_edits(
             continue;
         }
         for proposal in &cause.edits {
-            let edits = translate_edits(&session.snapshot, &proposal.replacements);
-            actions
-                .extend(edits.map(|it| make_action(context, &proposal.title, mended.clone(), it)));
+            if let Some(edits) = translate_edits(&session.snapshot, &proposal.replacements) {
+                let title = qualify_title(&session.snapshot, &proposal.title, &edits);
+                actions.push(make_action(context, &title, mended.clone(), edits));
+            }
         }
     }
     actions
+}
+
+/// An edit is checked in one set. If it changes a file that others have too, its title says so.
+fn qualify_title(snapshot: &Snapshot, title: &str, edits: &FileEdits) -> String {
+    let mut files = edits.keys().filter_map(|uri| snapshot.find_file(uri));
+    match &snapshot.membership {
+        Membership::Listed(set) if files.any(|it| it.is_shared) => {
+            format!("{title}; checked in the set `{set}` only")
+        }
+        _ => title.to_owned(),
+    }
 }
 
 fn keep_asked(placed: Vec<(Uri, Diagnostic)>, request: &CodeActionParams) -> Vec<Diagnostic> {

@@ -38,11 +38,19 @@ const FRETISH_TIMINGS: [&str; 10] = [
     "always",
     "never",
     "eventually",
-    "within «N» ticks",
-    "for «N» ticks",
-    "after «N» ticks",
+    "within «N» «ticks»",
+    "for «N» «ticks»",
+    "after «N» «ticks»",
     "until «S»",
     "before «S»",
+];
+
+const COMMON_WORDS: [&str; 5] = [
+    "Globally, ",
+    "it is always the case that ",
+    " time units",
+    "the system ",
+    "\"",
 ];
 
 const DECLARING_WORDS: [&str; 5] = ["input", "output", "internal", "signal", "const"];
@@ -54,7 +62,7 @@ struct Template {
 }
 
 pub fn complete(
-    context: &mut Context<'_>,
+    context: &Context<'_>,
     request: CompletionParams,
 ) -> Result<Option<CompletionResponse>, Refusal> {
     let place = request.text_document_position_params;
@@ -75,9 +83,14 @@ pub fn complete(
         )
     };
 
+    let typed = find_typed_name(before);
+    let mut range = replacing(typed);
+    // The editor may have closed the backquote.
+    if typed.starts_with('`') && file.text.line_after(place.position).starts_with('`') {
+        range.end.character += 1;
+    }
     let mut items = Vec::new();
     for (session, _) in sessions {
-        let range = replacing(find_typed_name(before));
         items.extend(list_names(session.draft.outline(), format, range));
     }
     let mut items = items
@@ -87,7 +100,10 @@ pub fn complete(
     if let Some(body) = find_body(before) {
         let (typed, templates) = match strip_scope(body) {
             _ if format == InputFormat::Fret => (body, list_fretish()),
-            Some(rest) => (rest, list_sentences("")),
+            Some(rest) if body.to_lowercase().starts_with("globally") => {
+                (rest, list_sentences("", |_| true))
+            }
+            Some(rest) => (rest, list_sentences("", |it| !it.is_global_only)),
             None => (body, list_openings(format)),
         };
         let fitting = templates.into_iter().filter(|it| it.may_complete(typed));
@@ -97,7 +113,13 @@ pub fn complete(
         } else {
             InsertTextFormat::PlainText
         };
-        items.extend(fitting.map(|it| it.into_item(replacing(typed), style)));
+        for (template, rank) in fitting.zip(100..) {
+            items.push(CompletionItem {
+                // After the names, and in the order of the manual.
+                sort_text: Some(format!("~{rank}")),
+                ..template.into_item(replacing(typed), style)
+            });
+        }
     }
     Ok(Some(CompletionResponse::CompletionList(CompletionList {
         items,
@@ -177,7 +199,7 @@ fn list_openings(format: InputFormat) -> Vec<Template> {
         text: text.to_owned(),
         meaning: None,
     };
-    let mut templates = list_sentences(SCOPES[0]);
+    let mut templates = list_sentences(SCOPES[0], |_| true);
     templates.extend(SCOPES[1..].iter().map(|&scope| make(("Scope", scope))));
     if format == InputFormat::Rt {
         templates.extend(NATIVE.map(make));
@@ -186,7 +208,7 @@ fn list_openings(format: InputFormat) -> Vec<Template> {
     templates
 }
 
-fn list_sentences(scope: &str) -> Vec<Template> {
+fn list_sentences(scope: &str, fits: fn(&SentencePattern) -> bool) -> Vec<Template> {
     let mark_blank = |word: &str| match word.trim_end_matches(',') {
         blank @ ("R" | "S" | "T" | "U") => word.replace(blank, &format!("\"«{blank}»\"")),
         blank @ ("c1" | "c2") => format!("«{blank}»"),
@@ -197,7 +219,7 @@ fn list_sentences(scope: &str) -> Vec<Template> {
         text: scope.to_owned() + &pattern.sentence.split(' ').map(mark_blank).join(" "),
         meaning: Some(pattern.meaning),
     };
-    SentencePattern::all().map(make).collect()
+    SentencePattern::all().filter(fits).map(make).collect()
 }
 
 fn list_fretish() -> Vec<Template> {
@@ -238,19 +260,32 @@ impl Template {
                 .starts_with(&typed.to_lowercase())
     }
 
+    /// A menu cuts long lines, so this lacks the words that most patterns have.
+    fn write_label(&self) -> String {
+        let label = self.write_plain().replace("\" holds", "");
+        COMMON_WORDS
+            .iter()
+            .fold(label, |label, words| label.replace(words, ""))
+    }
+
     fn into_item(self, range: Range, style: InsertTextFormat) -> CompletionItem {
-        let label = self.write_plain();
+        let plain = self.write_plain();
         let text = match style {
             InsertTextFormat::Snippet => self.write_snippet(),
-            _ => label.clone(),
+            _ => plain.clone(),
         };
+        let documentation = [plain.as_str()]
+            .into_iter()
+            .chain(self.meaning)
+            .join("\n\n");
         CompletionItem {
+            label: self.write_label(),
             kind: Some(CompletionItemKind::Snippet),
             detail: Some(self.name.to_owned()),
-            documentation: self.meaning.map(|it| it.to_owned().into()),
+            documentation: Some(documentation.into()),
             insert_text_format: Some(style),
             text_edit: Some(TextEdit::new(range, text).into()),
-            label,
+            filter_text: Some(plain),
             ..CompletionItem::default()
         }
     }

@@ -53,7 +53,7 @@ fn diagnose_set(session: &Session) -> Vec<Placed> {
     };
     let mut all = Vec::new();
     match &snapshot.membership {
-        Membership::Listed | Membership::Alone => {}
+        Membership::Listed(_) | Membership::Alone => {}
         Membership::Unlisted => {
             let message = format!("this file is in no set of {FILE_NAME}, and is checked alone");
             all.extend(tell(DiagnosticSeverity::Information, "project", message));
@@ -97,6 +97,9 @@ fn diagnose_set(session: &Session) -> Vec<Placed> {
 
 pub fn place_diagnostic(session: &Session, diagnostic: &reqsat::Diagnostic) -> Vec<Placed> {
     let mut remark = Remark::from(diagnostic);
+    if remark.message.contains("`--") {
+        remark.message += &format!("\nnote: here, a flag is a key of {FILE_NAME}");
+    }
     let severity = match diagnostic.severity() {
         // Every file starts out like that.
         _ if diagnostic.code() == Code::NoRequirements => DiagnosticSeverity::Information,

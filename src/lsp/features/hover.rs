@@ -11,7 +11,7 @@ use crate::lsp::snapshot::Extent;
 /// About a screenful.
 const MOST_STORIES: usize = 3;
 
-pub fn hover(context: &mut Context<'_>, request: HoverParams) -> Result<Option<Hover>, Refusal> {
+pub fn hover(context: &Context<'_>, request: HoverParams) -> Result<Option<Hover>, Refusal> {
     let cursors = context.place_cursors(&request.text_document_position_params);
     let sections = [
         describe_name,

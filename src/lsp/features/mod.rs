@@ -64,7 +64,7 @@ pub struct Refusal(pub String);
 
 /// What a feature works with. The sessions are up to date with the workspace.
 pub struct Context<'a> {
-    pub workspace: &'a mut Workspace,
+    pub workspace: &'a Workspace,
     pub sessions: &'a [Session],
     pub abilities: &'a Abilities,
 }

@@ -43,18 +43,21 @@ impl WholeSet {
 /// The name at a position, and the sets in which it means the same: those of its file, and any that
 /// share with them a file that has the name.
 pub fn trace_name(
-    context: &mut Context<'_>,
+    context: &Context<'_>,
     place: &TextDocumentPositionParams,
 ) -> Result<Option<(String, Vec<WholeSet>)>, Refusal> {
+    let uri = &place.text_document.uri;
+    let Some(document) = context.workspace.documents.get(uri) else {
+        return Ok(None);
+    };
+    let mut others = context
+        .workspace
+        .list_peer_sets(document)
+        .map_err(Refusal)?;
     let cursors = context.place_cursors(place);
     let Some(mention) = cursors.into_iter().find_map(|it| it.find_mention()) else {
         return Ok(None);
     };
-    let uri = &place.text_document.uri;
-    if !context.workspace.documents.contains_key(uri) {
-        return Ok(None);
-    }
-    let mut others = context.workspace.list_peer_sets(uri).map_err(Refusal)?;
     let mut reached: HashSet<Uri> = [uri.clone()].into();
     let mut sets = Vec::new();
     while let Some(next) = others
@@ -71,7 +74,7 @@ pub fn trace_name(
 }
 
 pub fn find_definition(
-    context: &mut Context<'_>,
+    context: &Context<'_>,
     request: DefinitionParams,
 ) -> Result<Option<DefinitionResponse>, Refusal> {
     let mut locations = Vec::new();
@@ -95,7 +98,7 @@ pub fn find_definition(
 }
 
 pub fn find_references(
-    context: &mut Context<'_>,
+    context: &Context<'_>,
     request: ReferenceParams,
 ) -> Result<Option<Vec<Location>>, Refusal> {
     let Some((name, sets)) = trace_name(context, &request.text_document_position_params)? else {

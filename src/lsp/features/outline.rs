@@ -19,7 +19,7 @@ struct Entry {
 }
 
 pub fn list_symbols(
-    context: &mut Context<'_>,
+    context: &Context<'_>,
     request: DocumentSymbolParams,
 ) -> Result<Option<DocumentSymbolResponse>, Refusal> {
     let uri = request.text_document.uri;

@@ -13,7 +13,7 @@ use super::{Context, FileEdits, Refusal};
 use crate::lsp::snapshot::Extent;
 
 pub fn prepare_rename(
-    context: &mut Context<'_>,
+    context: &Context<'_>,
     request: PrepareRenameParams,
 ) -> Result<Option<PrepareRenameResult>, Refusal> {
     let cursors = context.place_cursors(&request.text_document_position_params);
@@ -25,7 +25,7 @@ pub fn prepare_rename(
 }
 
 pub fn rename(
-    context: &mut Context<'_>,
+    context: &Context<'_>,
     request: RenameParams,
 ) -> Result<Option<WorkspaceEdit>, Refusal> {
     let Some((old, sets)) = trace_name(context, &request.text_document_position_params)? else {
