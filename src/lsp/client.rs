@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use gen_lsp_types::{
-    self as protocol, MarkupKind, ProgressNotification, ProgressParams, ProgressToken,
-    Registration, RegistrationParams, RegistrationRequest, WorkDoneProgressBegin,
+    self as protocol, InsertTextFormat, MarkupKind, ProgressNotification, ProgressParams,
+    ProgressToken, Registration, RegistrationParams, RegistrationRequest, WorkDoneProgressBegin,
     WorkDoneProgressCreateParams, WorkDoneProgressCreateRequest, WorkDoneProgressEnd,
 };
 use lsp_server::{Connection, Message, Notification, Request, Response};
@@ -19,7 +19,7 @@ const WATCHED: &str = "**/*.{toml,rt,req,fret,json,py,sup,csv,tsv,xlsx,xlsm,xls,
 /// The capabilities of a client that make a difference here.
 pub struct Abilities {
     pub markup: MarkupKind,
-    pub has_snippets: bool,
+    pub insertion: InsertTextFormat,
     pub has_nested_symbols: bool,
     pub has_versioned_edits: bool,
     has_progress: bool,
@@ -47,9 +47,14 @@ impl<'a> Client<'a> {
             Some(formats) if !formats.contains(&json!("markdown")) => MarkupKind::PlainText,
             _ => MarkupKind::Markdown,
         };
+        let insertion = if has("/textDocument/completion/completionItem/snippetSupport") {
+            InsertTextFormat::Snippet
+        } else {
+            InsertTextFormat::PlainText
+        };
         let abilities = Abilities {
             markup,
-            has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            insertion,
             has_nested_symbols: has(
                 "/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport",
             ),

@@ -6,7 +6,9 @@
 //! in a [worker](worker::Worker) process, which the next edit kills. That stops a SAT query that no
 //! interrupt can, gives back all memory, and keeps a crash away from the editor.
 
+mod analysis;
 mod client;
+mod document;
 mod features;
 mod job;
 mod server;
@@ -22,8 +24,8 @@ use gen_lsp_types::{InitializeResult, ServerInfo};
 use lsp_server::{Connection, ProtocolError};
 use reqsat::Error;
 
+pub use analysis::run_job;
 use client::Client;
-pub use job::run_job;
 use server::Server;
 
 /// How a conversation with a client ended.

@@ -5,19 +5,19 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use gen_lsp_types::{
-    CodeActionParams, CompletionRequest, DefinitionRequest, Diagnostic,
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    DocumentSymbolRequest, HoverRequest, LspNotificationMethod as Notice,
-    LspRequestMethod as Method, PrepareRenameRequest, PublishDiagnosticsNotification,
-    PublishDiagnosticsParams, ReferencesRequest, RenameRequest, Uri,
+    CodeActionParams, Diagnostic, DidChangeTextDocumentParams, DidCloseTextDocumentParams,
+    DidOpenTextDocumentParams, LspNotificationMethod as Notice, LspRequestMethod as Method,
+    PublishDiagnosticsNotification, PublishDiagnosticsParams, Uri,
 };
 use itertools::Itertools;
-use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
-use serde::Deserialize;
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response, ResponseError};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 use super::Ending;
 use super::client::Client;
+use super::document::Document;
 use super::features::{self, Context, Refusal, actions};
 use super::session::{News, Session};
 use super::workspace::Workspace;
@@ -39,6 +39,7 @@ pub struct Server<'a> {
     published: HashMap<Uri, (Option<i32>, Vec<Diagnostic>)>,
     /// The requests for code actions that wait for a worker.
     waiting: Vec<(RequestId, CodeActionParams)>,
+    /// How the conversation would end now. It is orderly once the server has shut down.
     ending: Ending,
 }
 
@@ -93,19 +94,25 @@ impl<'a> Server<'a> {
     }
 
     fn apply_notification(&mut self, notice: Notice<'_>, params: Json) -> serde_json::Result<()> {
+        let documents = &mut self.workspace.documents;
         match notice {
             Notice::TextDocumentDidOpen => {
-                let opened = DidOpenTextDocumentParams::deserialize(params)?;
-                self.workspace.open(opened.text_document);
+                let item = DidOpenTextDocumentParams::deserialize(params)?.text_document;
+                self.published.remove(&item.uri);
+                documents.insert(item.uri.clone(), Document::new(item));
             }
             Notice::TextDocumentDidChange => {
-                self.workspace
-                    .change(DidChangeTextDocumentParams::deserialize(params)?);
+                let changed = DidChangeTextDocumentParams::deserialize(params)?;
+                let identifier = changed.text_document;
+                if let Some(document) = documents.get_mut(&identifier.text_document_identifier.uri)
+                {
+                    document.change(identifier.version, changed.content_changes);
+                }
                 self.refuse_waiting(ErrorCode::ContentModified, |_| true);
             }
             Notice::TextDocumentDidClose => {
                 let closed = DidCloseTextDocumentParams::deserialize(params)?;
-                self.workspace.close(&closed.text_document.uri);
+                documents.shift_remove(&closed.text_document.uri);
             }
             Notice::TextDocumentDidSave | Notice::WorkspaceDidChangeWatchedFiles => {}
             Notice::CancelRequest => {
@@ -127,75 +134,53 @@ impl<'a> Server<'a> {
         }
     }
 
-    fn take_request(&mut self, request: Request) {
-        // An answer must be about the files as they are, and not every client tells when they change.
+    fn take_request(&mut self, Request { id, method, params }: Request) {
+        // An answer is about the files as they are now, and not every client tells of changes.
         self.is_stale = true;
-        let id = request.id.clone();
-        let refuse = |code: ErrorCode, message: &str| {
-            Some(Response::new_err(
-                id.clone(),
-                code as i32,
-                message.to_owned(),
-            ))
-        };
-        let response = match Method::from(request.method.as_str()) {
-            _ if self.ending == Ending::Orderly => {
-                refuse(ErrorCode::InvalidRequest, "the server has shut down")
-            }
+        let response_result = match Method::from(method.as_str()) {
+            _ if self.ending == Ending::Orderly => Err(make_error(
+                ErrorCode::InvalidRequest,
+                "the server has shut down",
+            )),
             Method::Shutdown => {
                 self.refuse_waiting(ErrorCode::RequestCanceled, |_| true);
                 self.sessions.clear();
                 self.ending = Ending::Orderly;
-                Some(Response::new_ok(id, ()))
+                Ok(Json::Null)
             }
-            Method::TextDocumentCodeAction => match CodeActionParams::deserialize(request.params) {
-                Ok(parameters) => {
-                    self.waiting.push((id, parameters));
-                    None
-                }
-                Err(error) => refuse(ErrorCode::InvalidParams, &error.to_string()),
+            Method::TextDocumentCodeAction => match read_parameters(params) {
+                Ok(parameters) => return self.waiting.push((id, parameters)),
+                Err(error) => Err(error),
             },
-            Method::TextDocumentHover => self.answer::<HoverRequest>(request, features::hover),
-            Method::TextDocumentCompletion => {
-                self.answer::<CompletionRequest>(request, features::complete)
-            }
-            Method::TextDocumentDefinition => {
-                self.answer::<DefinitionRequest>(request, features::find_definition)
-            }
-            Method::TextDocumentReferences => {
-                self.answer::<ReferencesRequest>(request, features::find_references)
-            }
-            Method::TextDocumentDocumentSymbol => {
-                self.answer::<DocumentSymbolRequest>(request, features::list_symbols)
-            }
-            Method::TextDocumentPrepareRename => {
-                self.answer::<PrepareRenameRequest>(request, features::prepare_rename)
-            }
-            Method::TextDocumentRename => self.answer::<RenameRequest>(request, features::rename),
-            method => refuse(
+            Method::TextDocumentHover => self.answer(features::hover, params),
+            Method::TextDocumentCompletion => self.answer(features::complete, params),
+            Method::TextDocumentDefinition => self.answer(features::find_definition, params),
+            Method::TextDocumentReferences => self.answer(features::find_references, params),
+            Method::TextDocumentDocumentSymbol => self.answer(features::list_symbols, params),
+            Method::TextDocumentPrepareRename => self.answer(features::prepare_rename, params),
+            Method::TextDocumentRename => self.answer(features::rename, params),
+            _ => Err(make_error(
                 ErrorCode::MethodNotFound,
-                &format!("there is no `{method}`"),
-            ),
+                format!("there is no `{method}`"),
+            )),
         };
-        response.into_iter().for_each(|it| self.client.respond(it));
+        self.client.respond(Response {
+            id,
+            response_result,
+        });
     }
 
-    fn answer<Kind: gen_lsp_types::Request>(
+    fn answer<Parameters: DeserializeOwned, Answer: Serialize>(
         &mut self,
-        Request { id, params, .. }: Request,
-        feature: fn(&Context<'_>, Kind::Params) -> Result<Kind::Result, Refusal>,
-    ) -> Option<Response> {
+        feature: fn(&Context<'_>, Parameters) -> Result<Answer, Refusal>,
+        params: Json,
+    ) -> Result<Json, ResponseError> {
+        let parameters = read_parameters(params)?;
         self.renew_sessions();
-        let answer = serde_json::from_value(params).map(|parameters| {
-            catch_unwind(AssertUnwindSafe(|| feature(&self.context(), parameters)))
-        });
-        let (code, message) = match answer {
-            Ok(Ok(Ok(result))) => return Some(Response::new_ok(id, result)),
-            Ok(Ok(Err(Refusal(reason)))) => (ErrorCode::RequestFailed, reason),
-            Ok(Err(_)) => (ErrorCode::InternalError, "a defect in reqsat".to_owned()),
-            Err(error) => (ErrorCode::InvalidParams, error.to_string()),
-        };
-        Some(Response::new_err(id, code as i32, message))
+        let answer = catch_unwind(AssertUnwindSafe(|| feature(&self.context(), parameters)))
+            .map_err(|_| make_error(ErrorCode::InternalError, "a defect in reqsat"))?
+            .map_err(|Refusal(reason)| make_error(ErrorCode::RequestFailed, reason))?;
+        Ok(serde_json::json!(answer))
     }
 
     fn context(&self) -> Context<'_> {
@@ -275,5 +260,19 @@ impl<'a> Server<'a> {
                 self.published.insert(uri, new);
             }
         }
+    }
+}
+
+fn read_parameters<Parameters: DeserializeOwned>(
+    params: Json,
+) -> Result<Parameters, ResponseError> {
+    serde_json::from_value(params).map_err(|error| make_error(ErrorCode::InvalidParams, error))
+}
+
+fn make_error(code: ErrorCode, message: impl ToString) -> ResponseError {
+    ResponseError {
+        code: code as i32,
+        message: message.to_string(),
+        data: None,
     }
 }

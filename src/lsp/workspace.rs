@@ -5,29 +5,17 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use gen_lsp_types::{
-    DidChangeTextDocumentParams, TextDocumentContentChangeEvent as Change, TextDocumentItem, Uri,
-};
+use gen_lsp_types::Uri;
 use indexmap::IndexMap;
 use itertools::Itertools;
 use reqsat::Input;
 
-use super::snapshot::{File, Membership, Snapshot, choose_format};
+use super::document::Document;
+use super::snapshot::{File, Membership, Snapshot};
 use super::text::Text;
-use super::uri::{file_name_of, path_of, uri_of};
-use crate::project::paths::{folder_of, identify_file, simplify_path};
+use super::uri::{file_name_of, uri_of};
+use crate::project::paths::{identify_file, simplify_path};
 use crate::project::{FILE_NAME, Member, Project, ProjectError, Set, Settings};
-
-pub struct Document {
-    pub version: i32,
-    pub text: Arc<Text>,
-    uri: Uri,
-    /// The extension for its language, in case its name has none that is known.
-    extension: &'static str,
-    path: Option<PathBuf>,
-    /// See [`identify_file`].
-    identity: Option<PathBuf>,
-}
 
 #[derive(Default)]
 pub struct Workspace {
@@ -39,48 +27,12 @@ pub struct Workspace {
 struct Projects(IndexMap<PathBuf, Result<Project, ProjectError>>);
 
 /// The sets that have an open document, and the projects that cannot be used.
-#[derive(Default)]
 pub struct Survey {
     pub snapshots: Vec<Snapshot>,
     pub errors: Vec<ProjectError>,
 }
 
 impl Workspace {
-    pub fn open(&mut self, item: TextDocumentItem) {
-        let path = path_of(&item.uri);
-        let is_fretish = item.language_id.to_string().starts_with("fret");
-        let document = Document {
-            version: item.version,
-            text: Arc::new(Text::new(item.text)),
-            uri: item.uri.clone(),
-            extension: if is_fretish { "fret" } else { "rt" },
-            identity: path.as_deref().map(identify_file),
-            path,
-        };
-        self.documents.insert(item.uri, document);
-    }
-
-    pub fn change(&mut self, parameters: DidChangeTextDocumentParams) {
-        let identifier = parameters.text_document;
-        let uri = identifier.text_document_identifier.uri;
-        let Some(document) = self.documents.get_mut(&uri) else {
-            return;
-        };
-        document.version = identifier.version;
-        for change in parameters.content_changes {
-            document.text = Arc::new(match change {
-                Change::TextDocumentContentChangeWholeDocument(whole) => Text::new(whole.text),
-                Change::TextDocumentContentChangePartial(part) => {
-                    document.text.replace([(part.range, part.text.as_str())])
-                }
-            });
-        }
-    }
-
-    pub fn close(&mut self, uri: &Uri) {
-        self.documents.shift_remove(uri);
-    }
-
     pub fn survey(&self) -> Survey {
         let projects = self.read_projects();
         let mut snapshots = Vec::new();
@@ -98,12 +50,16 @@ impl Workspace {
                 Err(reason) => snapshots.extend(members.iter().map(|it| it.without_set(&reason))),
             }
         }
-        for document in self.documents.values() {
-            if file_name_of(&document.uri) != FILE_NAME
-                && projects.count_sets(document.identity.as_deref()) == 0
+        for (uri, document) in &self.documents {
+            if file_name_of(uri) == FILE_NAME
+                || snapshots.iter().any(|it| it.find_file(uri).is_some())
             {
-                snapshots.push(document.stand_alone(&projects));
+                continue;
             }
+            snapshots.push(match projects.count_sets(document.identity.as_deref()) {
+                0 => projects.take_alone(document),
+                _ => document.without_set("this file is open under another name too"),
+            });
         }
         Survey {
             snapshots,
@@ -118,7 +74,7 @@ impl Workspace {
             return Err(error.to_string());
         }
         if projects.count_sets(document.identity.as_deref()) == 0 {
-            return Ok(vec![document.stand_alone(&projects)]);
+            return Ok(vec![projects.take_alone(document)]);
         }
         let sets = projects.list_sets();
         sets.map(|(project, set)| self.take_set(&projects, project, set))
@@ -208,58 +164,19 @@ impl Projects {
         self.list_sets().filter(|(_, set)| has_file(set)).count()
     }
 
+    /// The snapshot of a document that no set has.
+    fn take_alone(&self, document: &Document) -> Snapshot {
+        match self.find_own(document) {
+            None => document.alone(Settings::default(), Membership::Alone),
+            Some(Err(error)) => document.without_set(&error.to_string()),
+            Some(Ok(project)) if project.sets.is_empty() => {
+                document.alone(project.defaults.clone(), Membership::Alone)
+            }
+            Some(Ok(project)) => document.alone(project.defaults.clone(), Membership::Unlisted),
+        }
+    }
+
     fn find_own(&self, document: &Document) -> Option<&Result<Project, ProjectError>> {
         self.0.get(&identify_file(&document.find_project_file()?))
-    }
-}
-
-impl Document {
-    fn find_project_file(&self) -> Option<PathBuf> {
-        match self.path.as_deref()? {
-            own if own.ends_with(FILE_NAME) => Some(own.to_owned()),
-            own => Project::find(folder_of(own)),
-        }
-    }
-
-    /// The snapshot of a document that no set has.
-    fn stand_alone(&self, projects: &Projects) -> Snapshot {
-        match projects.find_own(self) {
-            None => self.alone(Settings::default(), Membership::Alone),
-            Some(Err(error)) => self.without_set(&error.to_string()),
-            Some(Ok(project)) if project.sets.is_empty() => {
-                self.alone(project.defaults.clone(), Membership::Alone)
-            }
-            Some(Ok(project)) => self.alone(project.defaults.clone(), Membership::Unlisted),
-        }
-    }
-
-    fn without_set(&self, reason: &str) -> Snapshot {
-        self.alone(Settings::default(), Membership::Unknown(reason.to_owned()))
-    }
-
-    fn is_in(&self, set: &Set) -> bool {
-        self.identity.as_deref().is_some_and(|it| set.has_file(it))
-    }
-
-    fn to_file(&self, name: String) -> File {
-        File {
-            name,
-            uri: self.uri.clone(),
-            text: self.text.clone(),
-            saved: None,
-            is_shared: false,
-        }
-    }
-
-    fn alone(&self, settings: Settings, membership: Membership) -> Snapshot {
-        let mut name = file_name_of(&self.uri);
-        if choose_format(&name, &settings).is_none() {
-            name = format!("{name}.{}", self.extension);
-        }
-        Snapshot {
-            files: vec![self.to_file(name)],
-            settings,
-            membership,
-        }
     }
 }

@@ -214,8 +214,10 @@ fn an_edit_ends_the_work_on_older_text() {
 
 #[test]
 fn half_typed_text_never_ends_the_server() {
-    let text = "input größe: int [0, 9]\noutput `a b`: enum { on, off }\nconst N = 2\n/// 😀\r\n\
-        r1: After \"größe > N\", it is always the case that \"`a b` == on\" holds at least every N ms\n\
+    let text = "input größe: int [0, 9]\noutput `a b`: enum { on, off }\nconst N = 2\n\
+        /// 😀\r\n\
+        r1: After \"größe > N\", it is always the case that \
+            \"`a b` == on\" holds at least every N ms\n\
         r2: upon größe = 1 the pump shall within 2 ticks satisfy `a b` = off\n";
     let desk = Desk::new();
     let mut editor = Editor::start(&desk);

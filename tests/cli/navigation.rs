@@ -62,7 +62,8 @@ fn names_are_known_beside_an_error() {
 fn every_completed_pattern_can_be_read_and_has_a_meaning() {
     let desk = Desk::new();
     let mut editor = Editor::start(&desk);
-    let signals = "signal P, Q, R, S, T, U, C, M, condition, trigger, action, TSE, TC, TEE, ASE, AC, AEE: bool\n";
+    let signals = "signal P, Q, R, S, T, U, C, M, condition, trigger, action, \
+        TSE, TC, TEE, ASE, AC, AEE: bool\n";
     let constants =
         "c1=3 c2=5 N=2 min=1 max=4 least=2 most=6 Tmin=1 Tmax=2 Lmin=3 Lmax=4 Amin=5 Amax=6";
     let declarations = constants

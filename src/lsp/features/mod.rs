@@ -8,6 +8,7 @@ mod markup;
 mod names;
 mod outline;
 mod rename;
+mod templates;
 
 use gen_lsp_types::{
     CodeActionKind, CodeActionOptions, CompletionOptions, OptionalVersionedTextDocumentIdentifier,
