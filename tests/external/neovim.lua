@@ -34,7 +34,7 @@ vim.lsp.buf.code_action({
   end,
 })
 await("the action adds a line, and the set is proved consistent", function()
-  return vim.api.nvim_buf_line_count(0) == 4 and hover_has("Its set is consistent")
+  return vim.startswith(vim.fn.getline(4), "lock_out_1: ") and hover_has("Its set is consistent")
 end)
 assert(#vim.diagnostic.get(0) == 0)
 vim.cmd.write()
