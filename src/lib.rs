@@ -66,7 +66,7 @@ mod api;
 
 mod review;
 
-pub use analysis::{Algorithm, Engine, Examples, SearchBounds};
+pub use analysis::{Algorithm, Engine, Examples, FirstConflict, SearchBounds};
 pub use api::{
     Component, Declaration, Draft, ExportError, Mention, Observer, Options, Outline, Progress,
     Requirements, SentencePattern, TimeBound,

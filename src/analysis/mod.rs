@@ -17,7 +17,7 @@ pub mod vacuity;
 
 pub use crate::engine::Engine;
 pub use events::RequirementAnswer;
-pub use settings::{Algorithm, Examples, Hint, Settings, Stories};
+pub use settings::{Algorithm, Examples, FirstConflict, Hint, Settings, Stories};
 pub use story::{Delay, DelaySum, Demand, Explained, Onset, Part, Phase, Timing};
 pub use undecided::{SearchBounds, Undecided};
 

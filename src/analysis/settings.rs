@@ -31,11 +31,23 @@ pub struct Settings {
     pub subset: Option<usize>,
     /// How many conflicts to look for, if not just the first.
     pub all: Option<usize>,
+    pub first: FirstConflict,
     pub steps: Steps,
     pub examples: Examples,
     pub stories: Stories,
     pub hints: Vec<Hint>,
     pub states: StateLimit,
+}
+
+/// Which conflict a check reports, if it is asked for one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FirstConflict {
+    /// The same on every run, with any number of threads.
+    #[default]
+    Reproducible,
+    /// The one that any thread finds first.
+    Soonest,
 }
 
 /// Whether to keep the traces that show a requirement to be exercised, or to be needed.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::analysis::{Algorithm, Engine, Examples, Hint, Settings, Stories};
+use crate::analysis::{Algorithm, Engine, Examples, FirstConflict, Hint, Settings, Stories};
 use crate::control::Interrupt;
 use crate::engine::explicit::StateLimit;
 use crate::evidence::Outcome;
@@ -43,6 +43,8 @@ pub struct Options {
     pub subset: Option<usize>,
     /// Look for every conflict, up to this many, and not just the first.
     pub all: Option<usize>,
+    /// Which conflict is reported otherwise.
+    pub first: FirstConflict,
     /// Count only the findings that this earlier report lacks. A check then looks for every
     /// conflict.
     pub baseline: Option<Baseline>,
@@ -128,6 +130,7 @@ impl Options {
             beta: beta.min(GREATEST_DEPTH),
             subset: self.subset,
             all: self.limit_conflicts(),
+            first: self.first,
             steps: self.steps,
             examples: self.examples,
             stories: self.stories,

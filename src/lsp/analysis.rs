@@ -4,8 +4,8 @@ use std::io::{self, BufRead, Read, Write};
 use std::time::Duration;
 
 use reqsat::{
-    Agenda, Error, FindingKind, Observer, Options, Progress, Question, Report, Requirements,
-    Verdict,
+    Agenda, Error, FindingKind, FirstConflict, Observer, Options, Progress, Question, Report,
+    Requirements, Verdict,
 };
 
 use super::job::{CauseView, Conclusion, Job, Remark, Reply, Task};
@@ -74,10 +74,11 @@ fn send_findings(set: &Requirements, agenda: &Agenda, mut options: Options) {
 }
 
 /// The search for all conflicts shows none until it has been through the whole set. So it comes
-/// after a search for the first, which proves a consistent set just as well.
+/// after a search for any one, which proves a consistent set just as well.
 fn find_conflicts(set: &Requirements, options: &Options) -> Result<Report, Error> {
     let mut for_first = options.clone();
     for_first.all = None;
+    for_first.first = FirstConflict::Soonest;
     let first = set.check(&for_first)?;
     if first.verdict() != Some(Verdict::Inconsistent) {
         return Ok(first);

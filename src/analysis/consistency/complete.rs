@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::worklist::{Pass, WorkList};
 use super::{Conclusion, all, announce, certify};
-use crate::analysis::{Analysis, BUDGET_GROWTH, Event, FIRST_BUDGET, Undecided};
+use crate::analysis::{Analysis, BUDGET_GROWTH, Event, FIRST_BUDGET, FirstConflict, Undecided};
 use crate::control::{Budget, Stop};
 use crate::engine::mus::Enumerator;
 use crate::evidence::{Certificate, DeadEndFreedom, Witness};
@@ -61,8 +61,8 @@ fn find_first_witness(analysis: &Analysis<'_>, lists: &mut [WorkList<'_>]) -> Op
 
 /// Works on all lists in parallel, and returns the witness of the first to have one.
 ///
-/// Work on later lists stops as soon as it is found, and work on earlier ones does not, so the
-/// result is the same on any number of cores.
+/// Work on later lists stops as soon as it is found. Where work on earlier ones goes on, the result
+/// is the same on any number of cores.
 fn run_until_witness(
     analysis: &Analysis<'_>,
     lists: &mut [WorkList<'_>],
@@ -84,8 +84,12 @@ fn run_until_witness(
                 work(list, Pass::for_one_witness(&known, context));
             }
             if !list.witnesses.is_empty() {
-                for later in &contexts[position + 1..] {
-                    later.interrupt.trigger();
+                let superseded = match analysis.settings.first {
+                    FirstConflict::Reproducible => &contexts[position + 1..],
+                    FirstConflict::Soonest => &contexts[..],
+                };
+                for other in superseded {
+                    other.interrupt.trigger();
                 }
             }
         });
