@@ -127,11 +127,11 @@ def time_quick_edits(editor: Editor, pause: float) -> None:
 
 
 def list_conflicts(command: str, path: Path) -> list[str]:
-    """New requirements that each hold back a response, from all over the set, and so conflict."""
+    """For each response of the set, a requirement that holds it back, if that is a conflict."""
     text = path.read_text()
-    responses = list(dict.fromkeys(re.findall(r'then "([^"]*)" holds after at most', text)))
+    responses = dict.fromkeys(re.findall(r'then "([^"]*)" holds after at most', text))
     conflicts = []
-    for response in responses[:: max(1, len(responses) // RUNS)]:
+    for response in responses:
         rival = "Input typed is bool\n" + SENTENCE.format(trigger="typed", response=f"!({response})")
         path.write_text(rival + text)
         if subprocess.run([command, "check", path], stdout=subprocess.DEVNULL).returncode == 1:
