@@ -249,18 +249,11 @@ impl Monitor {
         triggers: Triggers,
         response: Lit,
     ) -> Result<(), CompileError> {
-        let opposite = match timing {
-            Timing::Immediately | Timing::Next | Timing::Finally => timing,
-            Timing::Always => Timing::Eventually,
-            Timing::Never => return self.forbid_timing(Timing::Always, triggers, !response),
-            Timing::Eventually => Timing::Always,
-            Timing::Within(ticks) => Timing::For(ticks),
-            Timing::For(ticks) => Timing::Within(ticks),
-            Timing::Until(stop) => Timing::Before(stop),
-            Timing::Before(stop) => Timing::Until(stop),
-            Timing::After(ticks) => return self.forbid_first_after(ticks, triggers, response),
-        };
-        self.demand_timing(opposite, triggers, !response);
+        match (timing, timing.dual()) {
+            (_, Some(dual)) => self.demand_timing(dual, triggers, !response),
+            (Timing::After(ticks), None) => self.forbid_first_after(ticks, triggers, response)?,
+            (_, None) => self.demand_timing(Timing::Eventually, triggers, response),
+        }
         Ok(())
     }
 

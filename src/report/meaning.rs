@@ -116,28 +116,31 @@ fn count_steady_ticks(spec: &Spec, phase: &Phase) -> Option<Ticks> {
     is_steady.then_some(phase.window.min + 1)
 }
 
-/// How a phase ends: `1 to 3 ticks later, on the first such tick with q, with p until then`.
+/// How a phase ends: `1 to 3 ticks later, at the first q, and with p until then`.
 fn describe_course(spec: &Spec, phase: &Phase) -> String {
-    let wait = match (phase.window.min, phase.window.max) {
+    let Window { min, mut max } = phase.window;
+    if is_true(spec, phase.end) {
+        max = Some(min);
+    }
+    let mut course = match (min, max) {
         (_, Some(0)) => "on the same tick".to_owned(),
-        (min, Some(max)) if min == max => format!("{} later", counted(max, "tick")),
-        (min, Some(max)) => format!("{min} to {max} ticks later"),
-        (0, None) => "at any time".to_owned(),
-        (min, None) => format!("at least {} later", counted(min, "tick")),
+        (_, Some(max)) if min == max => format!("{} later", counted(max, "tick")),
+        (_, Some(max)) => format!("{min} to {max} ticks later"),
+        (0, None) => "then or later".to_owned(),
+        (_, None) => format!("at least {} later", counted(min, "tick")),
     };
-    let mut parts = vec![wait];
     if !is_true(spec, phase.end) {
-        parts.push(format!(
-            "on the first such tick with {}",
-            quote(spec, phase.end)
-        ));
-    } else if phase.window.max != Some(phase.window.min) {
-        parts.push("on the first such tick".to_owned());
+        let link = if max == Some(min) {
+            "with"
+        } else {
+            "at the first"
+        };
+        course += &format!(", {link} {}", quote(spec, phase.end));
     }
-    if !is_true(spec, phase.condition) && phase.window != Window::INSTANT {
-        parts.push(format!("with {} until then", quote(spec, phase.condition)));
+    if !is_true(spec, phase.condition) && max != Some(0) {
+        course += &format!(", and with {} until then", quote(spec, phase.condition));
     }
-    parts.join(", ")
+    course
 }
 
 fn is_true(spec: &Spec, formula: Formula) -> bool {
@@ -220,7 +223,51 @@ fn describe_fretish(spec: &Spec, sentence: &Fretish) -> Vec<String> {
         (Some((Trigger::Level, condition)), _) => format!("{} at t", quote(spec, condition)),
         (Some((Trigger::Edge, condition)), _) => format!("{} rising at t", quote(spec, condition)),
     };
-    let when = match sentence.timing {
+    let response = quote(spec, sentence.response);
+    let (timing, demand) = match (sentence.timing, sentence.timing.dual()) {
+        (timing, _) if !sentence.is_only() => (
+            timing,
+            format!("{response} {}", describe_timing(spec, timing)),
+        ),
+        (_, Some(dual)) => (
+            dual,
+            format!("{response} to be false {}", describe_timing(spec, dual)),
+        ),
+        (timing @ Timing::After(ticks), None) => (
+            timing,
+            format!(
+                "the first {response} from t on not to come at t+{}",
+                ticks + 1
+            ),
+        ),
+        (_, None) => (
+            Timing::Eventually,
+            format!("{response} {}", describe_timing(spec, Timing::Eventually)),
+        ),
+    };
+    let mut sentences = vec![format!("{trigger} needs {demand}.")];
+    if let Some((scope, mode)) = sentence.scope {
+        let interval = describe_interval(scope, &quote(spec, mode));
+        let ending = match timing {
+            Timing::Eventually => ", and its end is the deadline",
+            Timing::Immediately | Timing::Finally => "",
+            _ => ", and its end drops what is still open",
+        };
+        sentences.push(format!("An interval is {interval}{ending}."));
+    }
+    if let Some((Trigger::Edge, _)) = sentence.condition {
+        let start = if sentence.scope.is_some() {
+            "the first tick of an interval"
+        } else {
+            "tick 0"
+        };
+        sentences.push(format!("To hold on {start} counts as rising."));
+    }
+    sentences
+}
+
+fn describe_timing(spec: &Spec, timing: Timing<Ticks, Formula>) -> String {
+    match timing {
         Timing::Immediately => "at t".to_owned(),
         Timing::Next => "at t+1".to_owned(),
         Timing::Always => "on every tick from t on".to_owned(),
@@ -235,30 +282,11 @@ fn describe_fretish(spec: &Spec, sentence: &Fretish) -> Vec<String> {
             describe_ticks("any", 0, ticks)
         ),
         Timing::Until(stop) => format!("on each tick from t before {}", quote(spec, stop)),
-        Timing::Before(stop) => format!("on some tick from t before {}", quote(spec, stop)),
-    };
-    let mut sentences = vec![format!(
-        "{trigger} needs {} {when}.",
-        quote(spec, sentence.response)
-    )];
-    if sentence.is_only() {
-        sentences.insert(0, "It demands the opposite of the following.".to_owned());
+        Timing::Before(stop) => format!(
+            "on some tick from t before {}, if that comes",
+            quote(spec, stop)
+        ),
     }
-    if let Some((scope, mode)) = sentence.scope {
-        let interval = describe_interval(scope, &quote(spec, mode));
-        sentences.push(format!(
-            "An interval is {interval}, and no obligation outlasts it."
-        ));
-    }
-    if let Some((Trigger::Edge, _)) = sentence.condition {
-        let start = if sentence.scope.is_some() {
-            "the first tick of an interval"
-        } else {
-            "tick 0"
-        };
-        sentences.push(format!("To hold on {start} counts as rising."));
-    }
-    sentences
 }
 
 fn describe_interval(scope: ModeScope, mode: &str) -> String {

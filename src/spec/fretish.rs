@@ -97,6 +97,21 @@ impl<Duration, Stop> Timing<Duration, Stop> {
         }
     }
 
+    /// The timing whose demand on the negated response is the opposite of this one's. `never` is
+    /// `always` of that negation already, and no one timing is the opposite of `after`.
+    pub fn dual(self) -> Option<Self> {
+        Some(match self {
+            Timing::Immediately | Timing::Next | Timing::Finally => self,
+            Timing::Always => Timing::Eventually,
+            Timing::Eventually => Timing::Always,
+            Timing::Within(length) => Timing::For(length),
+            Timing::For(length) => Timing::Within(length),
+            Timing::Until(stop) => Timing::Before(stop),
+            Timing::Before(stop) => Timing::Until(stop),
+            Timing::Never | Timing::After(_) => return None,
+        })
+    }
+
     /// The same timing with another duration or stop, unless there is none for it.
     pub fn with<NewDuration, NewStop>(
         self,
