@@ -8,13 +8,13 @@ use std::io::ErrorKind::{NotADirectory, NotFound};
 use std::path::{Path, PathBuf};
 
 use glob::{MatchOptions, Pattern};
+use itertools::Itertools;
 
 use super::paths::{folder_of, identify_file};
 
-/// An extension gives a format in any letter case, so `*.rt` must not pass over `a.RT`. As in a
-/// shell, no wildcard matches the dot of a hidden file.
+/// As in a shell, no wildcard matches the dot of a hidden file.
 const MATCHING: MatchOptions = MatchOptions {
-    case_sensitive: false,
+    case_sensitive: true,
     require_literal_separator: true,
     require_literal_leading_dot: true,
 };
@@ -34,9 +34,7 @@ pub fn expand_pattern(
             "`{pattern}` is a folder: name its files, as in `{example}`"
         ));
     }
-    if literal.exists() {
-        return Ok(vec![pattern.into()]);
-    }
+
     let tree = Tree {
         root: folder,
         unsaved,
@@ -51,12 +49,22 @@ pub fn expand_pattern(
             _ if text.contains(['*', '?', '[']) => tree.list_matches(&paths, &text)?,
             _ => paths.iter().map(|path| path.join(part)).collect(),
         };
+        // Links could make the ways to one folder ever more.
+        paths = paths
+            .into_iter()
+            .unique_by(|it| identify_file(&folder.join(it)))
+            .collect();
     }
     paths.retain(|path| tree.has_file(path));
     if paths.is_empty() {
         return Err(format!("no file matches `{pattern}`"));
     }
-    Ok(paths.into_iter().collect())
+    // To read a pipe could take for ever.
+    let is_special = |path: &&PathBuf| folder.join(path).metadata().is_ok_and(|it| !it.is_file());
+    match paths.iter().find(is_special) {
+        Some(path) => Err(format!("{} is no regular file", path.display())),
+        None => Ok(paths.into_iter().collect()),
+    }
 }
 
 /// Its methods take and give paths that are relative to the root.
@@ -83,13 +91,20 @@ impl Tree<'_> {
         }
     }
 
+    /// An extension gives a format in any letter case, so `*.rt` must not pass over `a.RT`. A name
+    /// that has brackets is also matched by itself.
     fn list_matches(
         &self,
         folders: &BTreeSet<PathBuf>,
         part: &str,
     ) -> Result<BTreeSet<PathBuf>, String> {
-        let pattern =
-            Pattern::new(part).map_err(|error| format!("`{part}` is no pattern: {}", error.msg))?;
+        if part.contains("[^") {
+            return Err(format!(
+                "in `{part}`, write `[!` for the characters that must not match"
+            ));
+        }
+        let pattern = Pattern::new(&part.to_lowercase())
+            .map_err(|error| format!("`{part}` is no pattern: {}", error.msg))?;
         let mut matches = BTreeSet::new();
         for folder in folders {
             let is_here =
@@ -104,7 +119,8 @@ impl Tree<'_> {
                 .into_iter()
                 .map(|it| it.file_name());
             for name in saved.chain(unsaved.map(ToOwned::to_owned)) {
-                if pattern.matches_with(&name.to_string_lossy(), MATCHING) {
+                let lowered = name.to_string_lossy().to_lowercase();
+                if name == part || pattern.matches_with(&lowered, MATCHING) {
                     matches.insert(folder.join(name));
                 }
             }

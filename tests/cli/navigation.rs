@@ -110,6 +110,9 @@ fn a_meaning_follows_scopes_units_and_zeros() {
         format!("Globally, {sentence} 2.5 time units, then \"b\" holds afterwards"),
         "Before \"p\", \"a\" eventually holds".to_owned(),
         "only in p the pump shall within 2 seconds satisfy a".to_owned(),
+        "only in p the pump shall until b satisfy a".to_owned(),
+        "only after p the pump shall never satisfy a".to_owned(),
+        "only before p upon q the pump shall after 2 ticks satisfy a".to_owned(),
         "a [2, 2] -[5, 5]-> !b [3, 3]".to_owned(),
         "a -[1, inf]-> b".to_owned(),
         "(a, true, true) [2, 2] -> (b, p, q) [0, inf]".to_owned(),
@@ -179,6 +182,14 @@ fn a_file_outside_the_folder_belongs_to_the_open_projects_that_list_it() {
             .any(|it| it.contains("checked in the set")),
         "{actions}"
     );
+    editor.replace("q/a.rt", "!y", "y");
+    editor.diagnostics("common/all.rt");
+    assert!(
+        editor
+            .hover("common/all.rt", "->")
+            .contains("q` is consistent")
+    );
+    editor.replace("q/a.rt", "y", "!y");
     let response = editor.rename("common/all.rt", "y", "z");
     editor.apply(&response["result"]);
     assert_eq!(

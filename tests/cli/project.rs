@@ -85,6 +85,23 @@ fn a_pattern_takes_each_file_once_whatever_links_there_are() {
 }
 
 #[test]
+fn a_wildcard_passes_over_no_spelling_of_a_name() {
+    let desk = set_up("files = ['signals.rt', 'v[1]/ü*.rt']");
+    desk.write("v1/Ü.RT", "always go")
+        .write("v[1]/über.rt", "always stop");
+    assert!(
+        desk.run("check")
+            .expect(0)
+            .stdout
+            .contains("in 2 requirements")
+    );
+    if cfg!(unix) {
+        desk.write("reqsat.toml", "files = '/dev/null'");
+        desk.run("check").refused("no regular file");
+    }
+}
+
+#[test]
 fn several_sets_are_analysed_in_turn() {
     let desk = set_up(TWO_SETS);
     let report = desk.json("check", 1);
@@ -133,6 +150,7 @@ fn a_mistake_is_named_with_its_place() {
         ),
         ("files = 'parts'", "`parts` is a folder"),
         ("files = '***'", "is no pattern"),
+        ("files = '[^_]*.rt'", "write `[!`"),
         ("files = []", "one file at least"),
         ("files = [1]", "goes in quotes"),
         ("timeout = 'soon'", "1:11: invalid value 'soon'"),

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::markup::{Paragraph, render_paragraphs};
 use super::{Context, Cursor, Refusal};
 use crate::lsp::job::FindingView;
-use crate::lsp::snapshot::Extent;
+use crate::lsp::snapshot::{Extent, Membership};
 
 /// About a screenful.
 const MOST_STORIES: usize = 3;
@@ -63,11 +63,16 @@ fn describe_requirement(cursor: Cursor<'_>) -> Vec<Paragraph> {
     };
     let mut paragraphs = vec![format!("`{}`: {}", requirement.id(), requirement.meaning())];
     if list_findings(cursor).is_empty() {
-        paragraphs.push(match session.conclusions.first() {
-            Some(first) if !first.headline.is_empty() => format!("Its set is {}.", first.headline),
-            _ if session.is_checking() => "Its set is being checked.".to_owned(),
-            _ => "Its set is not checked.".to_owned(),
-        });
+        let set = match &session.snapshot.membership {
+            Membership::Listed(name) if cursor.file.is_shared => format!("The set `{name}`"),
+            _ => "Its set".to_owned(),
+        };
+        let verdict = match session.conclusions.first() {
+            Some(first) if !first.headline.is_empty() => &first.headline,
+            _ if session.is_checking() => "being checked",
+            _ => "not checked",
+        };
+        paragraphs.push(format!("{set} is {verdict}."));
     }
     paragraphs.into_iter().map(Paragraph::Prose).collect()
 }

@@ -70,6 +70,11 @@ pub fn trace_name(
         }
         sets.push(set);
     }
+    if sets.is_empty() {
+        return Err(Refusal(
+            "the set of this file cannot be made out".to_owned(),
+        ));
+    }
     Ok(Some((mention.name.to_owned(), sets)))
 }
 
