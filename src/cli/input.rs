@@ -9,7 +9,7 @@ use reqsat::{Component, Error, Input, InputFormat, Options, Requirements};
 
 use super::files;
 use super::selection::{SelectedSet, Selection};
-use crate::project::format_of;
+use crate::project::assign_format;
 
 /// What diagnostics call standard input.
 pub const STDIN_NAME: &str = "<stdin>";
@@ -22,10 +22,7 @@ pub fn open_input(path: &Path, fallback: Option<InputFormat>) -> Result<Input, E
     if files::is_standard_stream(path) {
         return read_stdin(path, fallback);
     }
-    Ok(match format_of(path).or(fallback) {
-        Some(format) => Input::file(path).with_format(format),
-        None => Input::file(path),
-    })
+    Ok(assign_format(Input::file(path), path, fallback))
 }
 
 fn read_stdin(path: &Path, format: Option<InputFormat>) -> Result<Input, Error> {

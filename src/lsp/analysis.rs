@@ -101,14 +101,9 @@ fn send_conclusion(set: &Requirements, report: Result<Report, Error>) {
     let report = match report {
         Ok(report) => report,
         Err(error) => {
-            return send(&Reply::Concluded(Conclusion {
-                undecided: error
-                    .diagnostics()
-                    .iter()
-                    .map(ToString::to_string)
-                    .collect(),
-                ..Conclusion::default()
-            }));
+            return send(&Reply::Concluded(Conclusion::of_failure(
+                error.diagnostics(),
+            )));
         }
     };
     for finding in report.findings() {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use gen_lsp_types::{TextDocumentContentChangeEvent as Change, TextDocumentItem, Uri};
 
-use super::snapshot::{File, Membership, Snapshot, choose_format};
+use super::snapshot::{File, Membership, Snapshot};
 use super::text::Text;
 use super::uri::{file_name_of, path_of};
 use crate::project::paths::{folder_of, identify_file};
-use crate::project::{FILE_NAME, Project, Set, Settings};
+use crate::project::{FILE_NAME, Project, Set, Settings, choose_format};
 
 pub struct Document {
     pub version: i32,
@@ -78,7 +78,7 @@ impl Document {
     /// The snapshot of a set that has no other file.
     pub fn alone(&self, settings: Settings, membership: Membership) -> Snapshot {
         let mut name = file_name_of(&self.uri);
-        if choose_format(&name, &settings).is_none() {
+        if choose_format(name.as_ref(), settings.reading.input_format).is_none() {
             name = format!("{name}.{}", self.extension);
         }
         Snapshot {

@@ -120,6 +120,16 @@ impl From<&Diagnostic> for Remark {
     }
 }
 
+impl Conclusion {
+    /// That of an analysis which could not be run, for these reasons.
+    pub fn of_failure(reasons: impl IntoIterator<Item = impl ToString>) -> Conclusion {
+        Conclusion {
+            undecided: reasons.into_iter().map(|it| it.to_string()).collect(),
+            ..Conclusion::default()
+        }
+    }
+}
+
 impl CauseView {
     pub fn new(cause: &Cause, report: &Report) -> CauseView {
         let findings = cause.findings.iter().map(|&it| &report.findings()[it]);

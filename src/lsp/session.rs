@@ -51,9 +51,8 @@ impl Session {
                 (draft, diagnostics)
             }
             Err(_) => {
-                conclusions.push(failure(
-                    "a defect in reqsat stopped the reading of this text",
-                ));
+                let reason = "a defect in reqsat stopped the reading of this text";
+                conclusions.push(Conclusion::of_failure([reason]));
                 (Draft::read(&[], &options), Vec::new())
             }
         };
@@ -127,7 +126,7 @@ impl Session {
                 Ok(Reply::Done) => self.finish_stage(),
                 Err(error) => {
                     let reason = format!("the process of the analysis failed: {error}");
-                    self.conclusions.push(failure(&reason));
+                    self.conclusions.push(Conclusion::of_failure([reason]));
                     self.finish_stage();
                 }
             }
@@ -139,12 +138,5 @@ impl Session {
         if let Stage::Proposing(_, asked) = std::mem::replace(&mut self.stage, Stage::Checked) {
             self.searched.extend(asked);
         }
-    }
-}
-
-fn failure(reason: &str) -> Conclusion {
-    Conclusion {
-        undecided: vec![reason.to_owned()],
-        ..Conclusion::default()
     }
 }

@@ -8,7 +8,7 @@ use reqsat::{Input, InputFormat, SourceRange};
 use serde::{Deserialize, Serialize};
 
 use super::text::{Point, Text};
-use crate::project::{Settings, format_of};
+use crate::project::{Settings, assign_format, choose_format};
 
 #[derive(Clone, PartialEq)]
 pub struct Snapshot {
@@ -121,7 +121,7 @@ impl Snapshot {
     }
 
     pub fn format_of(&self, file: &File) -> Option<InputFormat> {
-        choose_format(&file.name, &self.settings)
+        choose_format(Path::new(&file.name), self.settings.reading.input_format)
     }
 
     pub fn list_inputs(&self) -> Vec<Input> {
@@ -130,13 +130,7 @@ impl Snapshot {
     }
 }
 
-pub fn choose_format(name: &str, settings: &Settings) -> Option<InputFormat> {
-    format_of(Path::new(name)).or(settings.reading.input_format)
-}
-
 pub fn make_input(name: &str, bytes: Vec<u8>, settings: &Settings) -> Input {
-    match choose_format(name, settings) {
-        Some(format) => Input::bytes(name, bytes).with_format(format),
-        None => Input::bytes(name, bytes),
-    }
+    let fallback = settings.reading.input_format;
+    assign_format(Input::bytes(name, bytes), Path::new(name), fallback)
 }

@@ -113,13 +113,7 @@ impl Workspace {
         project: &Project,
         set: &Set,
     ) -> Result<Snapshot, String> {
-        let take_file = |member: &Member| {
-            let is_shared = projects.count_sets(Some(&member.identity)) > 1;
-            Ok::<_, String>(File {
-                is_shared,
-                ..self.take_file(project, member)?
-            })
-        };
+        let take_file = |member| self.take_file(projects, project, member);
         let name = set
             .name
             .clone()
@@ -131,10 +125,19 @@ impl Workspace {
         })
     }
 
-    fn take_file(&self, project: &Project, member: &Member) -> Result<File, String> {
+    fn take_file(
+        &self,
+        projects: &Projects,
+        project: &Project,
+        member: &Member,
+    ) -> Result<File, String> {
+        let is_shared = projects.count_sets(Some(&member.identity)) > 1;
         let name = member.name.to_string_lossy().into_owned();
         if let Some((_, document)) = self.find_document(&member.identity) {
-            return Ok(document.to_file(name));
+            return Ok(File {
+                is_shared,
+                ..document.to_file(name)
+            });
         }
         let path = simplify_path(&project.folder.join(&member.name));
         let mut bytes = Vec::new();
@@ -147,7 +150,7 @@ impl Workspace {
             uri: uri_of(&path),
             text: Arc::new(Text::decode(&bytes)),
             saved: Some(bytes.into()),
-            is_shared: false,
+            is_shared,
         })
     }
 }

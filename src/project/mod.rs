@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use reqsat::InputFormat;
+use reqsat::{Input, InputFormat};
 
 use paths::{folder_of, identify_file, simplify_path};
 pub use settings::Settings;
@@ -123,9 +123,18 @@ impl Set {
     }
 }
 
-/// The format that the extension of a file stands for.
-pub fn format_of(path: &Path) -> Option<InputFormat> {
-    InputFormat::from_extension(path.extension()?.to_str()?)
+/// The format of a file. An extension that names one wins over the `fallback`.
+pub fn choose_format(path: &Path, fallback: Option<InputFormat>) -> Option<InputFormat> {
+    let extension = path.extension().and_then(|it| it.to_str());
+    extension.and_then(InputFormat::from_extension).or(fallback)
+}
+
+/// The `input` for a file, in [its format](choose_format).
+pub fn assign_format(input: Input, path: &Path, fallback: Option<InputFormat>) -> Input {
+    match choose_format(path, fallback) {
+        Some(format) => input.with_format(format),
+        None => input,
+    }
 }
 
 /// The line and the column of a byte.

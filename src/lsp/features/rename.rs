@@ -66,15 +66,16 @@ fn check_renamable(set: &WholeSet, old: &str, new: &str) -> Result<(), String> {
     if declarations.any(|it| it.name() == new || it.values().iter().any(|value| value == new)) {
         return Err(format!("the name `{new}` is taken"));
     }
-    for extent in set.list_mentions(old) {
+    let mentions = set.list_mentions(old);
+    for extent in &mentions {
         let format = snapshot
-            .file_of(&extent)
+            .file_of(extent)
             .and_then(|it| snapshot.format_of(it));
         if !matches!(
             format,
             Some(InputFormat::Rt | InputFormat::Req | InputFormat::Fret)
         ) {
-            let file = extent.file;
+            let file = &extent.file;
             return Err(format!(
                 "`{old}` is also in {file}, which cannot be edited as text"
             ));
@@ -88,7 +89,6 @@ fn check_renamable(set: &WholeSet, old: &str, new: &str) -> Result<(), String> {
             "`{old}` may be in text that cannot be read: {error}"
         ));
     }
-    let mentions = set.list_mentions(old);
     for rejected in set.draft.rejected().map(|it| Extent::from(&it)) {
         let Some(file) = snapshot.file_of(&rejected) else {
             continue;
