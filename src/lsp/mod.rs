@@ -12,7 +12,7 @@ mod document;
 mod features;
 mod job;
 mod server;
-mod session;
+mod set_state;
 mod snapshot;
 mod text;
 mod transport;

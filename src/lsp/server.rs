@@ -19,7 +19,7 @@ use super::Ending;
 use super::client::Client;
 use super::document::Document;
 use super::features::{self, Context, Refusal, actions};
-use super::session::{News, Session};
+use super::set_state::{News, SetState};
 use super::workspace::Workspace;
 use crate::project::ProjectError;
 
@@ -30,9 +30,9 @@ const POLLING_PERIOD: Duration = Duration::from_millis(5);
 pub struct Server<'a> {
     client: Client<'a>,
     workspace: Workspace,
-    /// Whether the workspace may have changed since the sessions were made.
+    /// Whether the workspace may have changed since the states were made.
     is_stale: bool,
-    sessions: Vec<Session>,
+    states: Vec<SetState>,
     project_errors: Vec<ProjectError>,
     news: News,
     /// The diagnostics that the client has, with the version of the document if that is open.
@@ -49,7 +49,7 @@ impl<'a> Server<'a> {
             client,
             workspace: Workspace::default(),
             is_stale: false,
-            sessions: Vec::new(),
+            states: Vec::new(),
             project_errors: Vec::new(),
             news: News::None,
             published: HashMap::new(),
@@ -61,8 +61,8 @@ impl<'a> Server<'a> {
     pub fn run(mut self) -> Ending {
         let inbox = &self.client.connection.receiver;
         loop {
-            let first = if self.sessions.iter().any(Session::is_busy) {
-                let findings: usize = self.sessions.iter().map(|it| it.findings.len()).sum();
+            let first = if self.states.iter().any(SetState::is_busy) {
+                let findings: usize = self.states.iter().map(|it| it.findings.len()).sum();
                 match inbox.recv_timeout(POLLING_PERIOD + Duration::from_millis(findings as u64)) {
                     Err(error) if error.is_disconnected() => return self.ending,
                     received => received.ok(),
@@ -144,7 +144,7 @@ impl<'a> Server<'a> {
             )),
             Method::Shutdown => {
                 self.refuse_waiting(ErrorCode::RequestCanceled, |_| true);
-                self.sessions.clear();
+                self.states.clear();
                 self.ending = Ending::Orderly;
                 Ok(Json::Null)
             }
@@ -176,7 +176,7 @@ impl<'a> Server<'a> {
         params: Json,
     ) -> Result<Json, ResponseError> {
         let parameters = read_parameters(params)?;
-        self.renew_sessions();
+        self.renew_states();
         let answer = catch_unwind(AssertUnwindSafe(|| feature(&self.context(), parameters)))
             .map_err(|_| make_error(ErrorCode::InternalError, "a defect in reqsat"))?
             .map_err(|Refusal(reason)| make_error(ErrorCode::RequestFailed, reason))?;
@@ -186,15 +186,15 @@ impl<'a> Server<'a> {
     fn context(&self) -> Context<'_> {
         Context {
             workspace: &self.workspace,
-            sessions: &self.sessions,
+            states: &self.states,
             abilities: &self.client.abilities,
         }
     }
 
     fn catch_up(&mut self) {
-        self.renew_sessions();
-        for session in &mut self.sessions {
-            self.news = self.news.max(session.collect_replies());
+        self.renew_states();
+        for state in &mut self.states {
+            self.news = self.news.max(state.collect_replies());
         }
         if std::mem::replace(&mut self.news, News::None) == News::Some {
             self.publish_diagnostics();
@@ -207,31 +207,31 @@ impl<'a> Server<'a> {
         }
         // A message that has come meanwhile is likely to be the next edit.
         if self.client.connection.receiver.is_empty() {
-            for session in &mut self.sessions {
+            for state in &mut self.states {
                 let requests = self.waiting.iter().map(|(_, parameters)| parameters);
-                let wanted = requests.flat_map(|it| actions::list_unsearched(session, it));
-                session.schedule(wanted.collect());
+                let wanted = requests.flat_map(|it| actions::list_unsearched(state, it));
+                state.schedule(wanted.collect());
             }
         }
-        if self.sessions.iter().any(Session::is_busy) {
+        if self.states.iter().any(SetState::is_busy) {
             self.client.show_busy();
         } else {
             self.client.show_idle();
         }
     }
 
-    /// A set that has not changed keeps its session. The others lose theirs before any is read.
-    fn renew_sessions(&mut self) {
+    /// A set that has not changed keeps its state. The others lose theirs before any is read.
+    fn renew_states(&mut self) {
         if !std::mem::take(&mut self.is_stale) {
             return;
         }
         let survey = self.workspace.survey();
         self.project_errors = survey.errors;
-        self.sessions
+        self.states
             .retain(|it| survey.snapshots.contains(&it.snapshot));
         for snapshot in survey.snapshots {
-            if self.sessions.iter().all(|it| it.snapshot != snapshot) {
-                self.sessions.push(Session::new(snapshot));
+            if self.states.iter().all(|it| it.snapshot != snapshot) {
+                self.states.push(SetState::new(snapshot));
             }
         }
         self.news = News::Some;

@@ -7,7 +7,7 @@ use reqsat::printable;
 use super::diagnostics::{place_diagnostic, place_finding};
 use super::{Context, FileEdits};
 use crate::lsp::job::FindingView;
-use crate::lsp::session::Session;
+use crate::lsp::set_state::SetState;
 use crate::lsp::snapshot::{Extent, Membership, Snapshot};
 
 /// The actions for the lines that are asked about, unless a worker has yet to tell.
@@ -24,13 +24,13 @@ pub fn offer_actions(context: &Context<'_>, request: &CodeActionParams) -> Optio
     }
     let mut actions = Vec::new();
     let mut is_checking = false;
-    for (session, _) in context.sessions_of(&request.text_document.uri) {
-        if !list_unsearched(session, request).is_empty() {
+    for (state, _) in context.states_of(&request.text_document.uri) {
+        if !list_unsearched(state, request).is_empty() {
             return None;
         }
-        is_checking |= session.is_checking();
-        actions.extend(offer_fixes(context, session, request));
-        actions.extend(offer_edits(context, session, request));
+        is_checking |= state.is_checking();
+        actions.extend(offer_fixes(context, state, request));
+        actions.extend(offer_edits(context, state, request));
     }
     if is_checking && actions.is_empty() {
         return None;
@@ -46,9 +46,9 @@ pub fn offer_actions(context: &Context<'_>, request: &CodeActionParams) -> Optio
 }
 
 /// The fingerprints of the findings whose edits a request waits for.
-pub fn list_unsearched(session: &Session, request: &CodeActionParams) -> Vec<String> {
-    let findings = list_findings(session, request).into_iter();
-    let unsearched = findings.filter(|it| session.lacks_edits(it));
+pub fn list_unsearched(state: &SetState, request: &CodeActionParams) -> Vec<String> {
+    let findings = list_findings(state, request).into_iter();
+    let unsearched = findings.filter(|it| state.lacks_edits(it));
     unsearched.map(|it| it.fingerprint.clone()).collect()
 }
 
@@ -57,56 +57,56 @@ fn is_asked_about(snapshot: &Snapshot, extent: &Extent, request: &CodeActionPara
     file.is_some_and(|file| extent.shares_line(file, request.range))
 }
 
-fn list_findings<'a>(session: &'a Session, request: &CodeActionParams) -> Vec<&'a FindingView> {
+fn list_findings<'a>(state: &'a SetState, request: &CodeActionParams) -> Vec<&'a FindingView> {
     let is_here = |finding: &&FindingView| {
         let mut extents = finding.involved.iter().map(|(_, extent)| extent);
-        extents.any(|it| is_asked_about(&session.snapshot, it, request))
+        extents.any(|it| is_asked_about(&state.snapshot, it, request))
     };
-    session.findings.iter().filter(is_here).collect()
+    state.findings.iter().filter(is_here).collect()
 }
 
 fn offer_fixes(
     context: &Context<'_>,
-    session: &Session,
+    state: &SetState,
     request: &CodeActionParams,
 ) -> Vec<CodeAction> {
     let offer = |diagnostic: &reqsat::Diagnostic| {
         let fix = diagnostic.fix()?;
-        if !is_asked_about(&session.snapshot, &diagnostic.range()?.into(), request) {
+        if !is_asked_about(&state.snapshot, &diagnostic.range()?.into(), request) {
             return None;
         }
         let edits = fix.edits.iter();
         let replacements = edits.map(|it| (Extent::from(&it.range), it.replacement.clone()));
-        let edits = translate_edits(&session.snapshot, &replacements.collect_vec())?;
-        let mended = keep_asked(place_diagnostic(session, diagnostic), request);
+        let edits = translate_edits(&state.snapshot, &replacements.collect_vec())?;
+        let mended = keep_asked(place_diagnostic(state, diagnostic), request);
         Some(CodeAction {
             is_preferred: Some(true),
             ..make_action(context, &fix.title, mended, edits)
         })
     };
-    session.diagnostics.iter().filter_map(offer).collect()
+    state.diagnostics.iter().filter_map(offer).collect()
 }
 
 /// None is preferred, since only the engineer knows what is meant.
 fn offer_edits(
     context: &Context<'_>,
-    session: &Session,
+    state: &SetState,
     request: &CodeActionParams,
 ) -> Vec<CodeAction> {
-    let findings = list_findings(session, request);
+    let findings = list_findings(state, request);
     let mut actions = Vec::new();
-    for cause in &session.causes {
+    for cause in &state.causes {
         let own = findings
             .iter()
             .filter(|it| cause.fingerprints.contains(&it.fingerprint));
-        let placed = own.flat_map(|it| place_finding(&session.snapshot, it));
+        let placed = own.flat_map(|it| place_finding(&state.snapshot, it));
         let mended = keep_asked(placed.collect(), request);
         if mended.is_empty() {
             continue;
         }
         for proposal in &cause.edits {
-            if let Some(edits) = translate_edits(&session.snapshot, &proposal.replacements) {
-                let title = qualify_title(&session.snapshot, &proposal.title, &edits);
+            if let Some(edits) = translate_edits(&state.snapshot, &proposal.replacements) {
+                let title = qualify_title(&state.snapshot, &proposal.title, &edits);
                 actions.push(make_action(context, &title, mended.clone(), edits));
             }
         }

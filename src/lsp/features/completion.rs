@@ -19,8 +19,8 @@ pub fn complete(
     request: CompletionParams,
 ) -> Result<Option<CompletionResponse>, Refusal> {
     let place = request.text_document_position_params;
-    let sessions = context.sessions_of(&place.text_document.uri);
-    let Some(&(first, file)) = sessions.first() else {
+    let states = context.states_of(&place.text_document.uri);
+    let Some(&(first, file)) = states.first() else {
         return Ok(None);
     };
     let before = file.text.line_before(place.position);
@@ -43,8 +43,8 @@ pub fn complete(
         range.end.character += 1;
     }
     let mut items = Vec::new();
-    for (session, _) in sessions {
-        items.extend(list_names(session.draft.outline(), format, range));
+    for (state, _) in states {
+        items.extend(list_names(state.draft.outline(), format, range));
     }
     let mut items = items
         .into_iter()

@@ -9,7 +9,7 @@ use reqsat::{Code, Severity, printable};
 
 use super::Context;
 use crate::lsp::job::{FindingView, Remark};
-use crate::lsp::session::Session;
+use crate::lsp::set_state::SetState;
 use crate::lsp::snapshot::{Extent, Membership, Snapshot};
 use crate::lsp::text::{Point, Text};
 use crate::lsp::uri::uri_of;
@@ -28,7 +28,7 @@ pub fn gather_diagnostics(
     context: &Context<'_>,
     errors: &[ProjectError],
 ) -> IndexMap<Uri, Vec<Diagnostic>> {
-    let of_sets = context.sessions.iter().flat_map(diagnose_set);
+    let of_sets = context.states.iter().flat_map(diagnose_set);
     let of_projects = errors.iter().map(|it| place_project_error(context, it));
     let mut by_file: IndexMap<Uri, Vec<Diagnostic>> = IndexMap::new();
     for (uri, diagnostic) in of_sets.chain(of_projects).unique() {
@@ -37,8 +37,8 @@ pub fn gather_diagnostics(
     by_file
 }
 
-fn diagnose_set(session: &Session) -> Vec<Placed> {
-    let snapshot = &session.snapshot;
+fn diagnose_set(state: &SetState) -> Vec<Placed> {
+    let snapshot = &state.snapshot;
     let tell = |severity, code: &str, message| {
         let code = code.to_owned();
         place_remark(
@@ -67,19 +67,19 @@ fn diagnose_set(session: &Session) -> Vec<Placed> {
         }
     }
     all.extend(
-        session
+        state
             .diagnostics
             .iter()
-            .flat_map(|it| place_diagnostic(session, it)),
+            .flat_map(|it| place_diagnostic(state, it)),
     );
-    all.extend(point_to_other_errors(session));
+    all.extend(point_to_other_errors(state));
     all.extend(
-        session
+        state
             .findings
             .iter()
             .flat_map(|it| place_finding(snapshot, it)),
     );
-    for conclusion in &session.conclusions {
+    for conclusion in &state.conclusions {
         for warning in &conclusion.warnings {
             all.extend(place_remark(snapshot, DiagnosticSeverity::Warning, warning));
         }
@@ -95,7 +95,7 @@ fn diagnose_set(session: &Session) -> Vec<Placed> {
     all
 }
 
-pub fn place_diagnostic(session: &Session, diagnostic: &reqsat::Diagnostic) -> Vec<Placed> {
+pub fn place_diagnostic(state: &SetState, diagnostic: &reqsat::Diagnostic) -> Vec<Placed> {
     let mut remark = Remark::from(diagnostic);
     if remark.message.contains("`--") {
         remark.message += &format!("\nnote: here, a flag is a key of {FILE_NAME}");
@@ -103,14 +103,14 @@ pub fn place_diagnostic(session: &Session, diagnostic: &reqsat::Diagnostic) -> V
     let severity = match diagnostic.severity() {
         // Every file starts out like that.
         _ if diagnostic.code() == Code::NoRequirements => DiagnosticSeverity::Information,
-        Severity::Error if session.draft.requirements().is_none() => DiagnosticSeverity::Error,
+        Severity::Error if state.draft.requirements().is_none() => DiagnosticSeverity::Error,
         Severity::Error => {
             remark.message.insert_str(0, "left out: ");
             DiagnosticSeverity::Warning
         }
         _ => DiagnosticSeverity::Warning,
     };
-    place_remark(&session.snapshot, severity, &remark)
+    place_remark(&state.snapshot, severity, &remark)
 }
 
 /// One that is about no text in particular goes on the first line of each open file.
@@ -129,16 +129,16 @@ fn place_remark(snapshot: &Snapshot, severity: DiagnosticSeverity, remark: &Rema
 }
 
 /// A file that looks clean is not checked while another of its set has an error.
-fn point_to_other_errors(session: &Session) -> Vec<Placed> {
-    let snapshot = &session.snapshot;
-    let errors = session
+fn point_to_other_errors(state: &SetState) -> Vec<Placed> {
+    let snapshot = &state.snapshot;
+    let errors = state
         .diagnostics
         .iter()
         .filter(|it| it.severity() == Severity::Error);
     let errors = errors
         .filter_map(|it| Some((it, Extent::from(it.range()?))))
         .collect_vec();
-    let (Some((error, extent)), None) = (errors.first(), session.draft.requirements()) else {
+    let (Some((error, extent)), None) = (errors.first(), state.draft.requirements()) else {
         return Vec::new();
     };
     let message = format!("nothing is checked while {} has an error", extent.file);

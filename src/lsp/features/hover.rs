@@ -38,13 +38,13 @@ fn describe_name(cursor: Cursor<'_>) -> Vec<Paragraph> {
     let Some(mention) = cursor.find_mention() else {
         return Vec::new();
     };
-    let declarations = cursor.session.draft.outline().declarations();
+    let declarations = cursor.state.draft.outline().declarations();
     let own = declarations.filter(|it| it.name() == mention.name);
     own.map(|it| Paragraph::Code(it.to_string())).collect()
 }
 
 fn describe_bound(cursor: Cursor<'_>) -> Vec<Paragraph> {
-    let bounds = cursor.session.draft.outline().bounds();
+    let bounds = cursor.state.draft.outline().bounds();
     let here = bounds.filter(|it| cursor.is_in(&Extent::from(&it.range)));
     let describe = |bound: reqsat::TimeBound<'_>| {
         let ticks = bound
@@ -56,20 +56,20 @@ fn describe_bound(cursor: Cursor<'_>) -> Vec<Paragraph> {
 }
 
 fn describe_requirement(cursor: Cursor<'_>) -> Vec<Paragraph> {
-    let session = cursor.session;
-    let mut requirements = session.draft.outline().requirements();
+    let state = cursor.state;
+    let mut requirements = state.draft.outline().requirements();
     let Some(requirement) = requirements.find(|it| cursor.is_in(&Extent::from(&it.range()))) else {
         return Vec::new();
     };
     let mut paragraphs = vec![format!("`{}`: {}", requirement.id(), requirement.meaning())];
     if list_findings(cursor).is_empty() {
-        let set = match &session.snapshot.membership {
+        let set = match &state.snapshot.membership {
             Membership::Listed(name) if cursor.file.is_shared => format!("The set `{name}`"),
             _ => "Its set".to_owned(),
         };
-        let verdict = match session.conclusions.first() {
+        let verdict = match state.conclusions.first() {
             Some(first) if !first.headline.is_empty() => &first.headline,
-            _ if session.is_checking() => "being checked",
+            _ if state.is_checking() => "being checked",
             _ => "not checked",
         };
         paragraphs.push(format!("{set} is {verdict}."));
@@ -79,7 +79,7 @@ fn describe_requirement(cursor: Cursor<'_>) -> Vec<Paragraph> {
 
 fn list_findings(cursor: Cursor<'_>) -> Vec<&FindingView> {
     let is_here = |it: &&FindingView| it.involved.iter().any(|(_, extent)| cursor.is_in(extent));
-    cursor.session.findings.iter().filter(is_here).collect()
+    cursor.state.findings.iter().filter(is_here).collect()
 }
 
 fn tell_stories(cursor: Cursor<'_>) -> Vec<Paragraph> {

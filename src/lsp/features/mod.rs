@@ -27,7 +27,7 @@ pub use outline::list_symbols;
 pub use rename::{prepare_rename, rename};
 
 use super::client::Abilities;
-use super::session::Session;
+use super::set_state::SetState;
 use super::snapshot::{Extent, File};
 use super::text::Point;
 use super::workspace::Workspace;
@@ -63,17 +63,17 @@ pub fn list_capabilities() -> ServerCapabilities {
 /// Why a request is not carried out, for the user to read.
 pub struct Refusal(pub String);
 
-/// What a feature works with. The sessions are up to date with the workspace.
+/// What a feature works with. The states are up to date with the workspace.
 pub struct Context<'a> {
     pub workspace: &'a Workspace,
-    pub sessions: &'a [Session],
+    pub states: &'a [SetState],
     pub abilities: &'a Abilities,
 }
 
 /// A position in one of the sets that have its file.
 #[derive(Clone, Copy)]
 struct Cursor<'a> {
-    session: &'a Session,
+    state: &'a SetState,
     file: &'a File,
     point: Point,
 }
@@ -83,19 +83,19 @@ type FileEdits = IndexMap<Uri, Vec<TextEdit>>;
 
 impl<'a> Context<'a> {
     /// Each set that has a file, with that file.
-    fn sessions_of(&self, uri: &Uri) -> Vec<(&'a Session, &'a File)> {
-        let with_file = |session: &'a Session| Some((session, session.snapshot.find_file(uri)?));
-        self.sessions.iter().filter_map(with_file).collect()
+    fn states_of(&self, uri: &Uri) -> Vec<(&'a SetState, &'a File)> {
+        let with_file = |state: &'a SetState| Some((state, state.snapshot.find_file(uri)?));
+        self.states.iter().filter_map(with_file).collect()
     }
 
     fn place_cursors(&self, place: &TextDocumentPositionParams) -> Vec<Cursor<'a>> {
-        let place_cursor = |(session, file): (&'a Session, &'a File)| Cursor {
-            session,
+        let place_cursor = |(state, file): (&'a SetState, &'a File)| Cursor {
+            state,
             file,
             point: file.text.point_of(place.position),
         };
-        let sessions = self.sessions_of(&place.text_document.uri);
-        sessions.into_iter().map(place_cursor).collect()
+        let states = self.states_of(&place.text_document.uri);
+        states.into_iter().map(place_cursor).collect()
     }
 
     /// With the version of each open document if the client takes that, so that it can refuse an
@@ -128,7 +128,7 @@ impl<'a> Cursor<'a> {
 
     /// The name that it is on.
     fn find_mention(self) -> Option<Mention<'a>> {
-        let mut mentions = self.session.draft.outline().mentions();
+        let mut mentions = self.state.draft.outline().mentions();
         mentions.find(|it| self.is_in(&Extent::from(&it.range)))
     }
 }

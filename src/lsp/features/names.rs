@@ -87,14 +87,9 @@ pub fn find_definition(
         let Some(used) = cursor.find_mention() else {
             continue;
         };
-        for mention in cursor.session.draft.outline().mentions() {
+        for mention in cursor.state.draft.outline().mentions() {
             if mention.name == used.name && mention.kind != MentionKind::Use {
-                locations.extend(
-                    cursor
-                        .session
-                        .snapshot
-                        .locate(&Extent::from(&mention.range)),
-                );
+                locations.extend(cursor.state.snapshot.locate(&Extent::from(&mention.range)));
             }
         }
     }

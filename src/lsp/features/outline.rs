@@ -23,11 +23,11 @@ pub fn list_symbols(
     request: DocumentSymbolParams,
 ) -> Result<Option<DocumentSymbolResponse>, Refusal> {
     let uri = request.text_document.uri;
-    let Some(&(session, file)) = context.sessions_of(&uri).first() else {
+    let Some(&(state, file)) = context.states_of(&uri).first() else {
         return Ok(None);
     };
-    let mut entries = list_declarations(session.draft.outline(), file);
-    entries.extend(list_requirements(session.draft.outline(), file));
+    let mut entries = list_declarations(state.draft.outline(), file);
+    entries.extend(list_requirements(state.draft.outline(), file));
     entries.sort_by_key(|it| it.range.start);
     let entries = entries.into_iter();
     Ok(Some(if context.abilities.has_nested_symbols {

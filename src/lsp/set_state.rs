@@ -9,7 +9,7 @@ use super::job::{CauseView, Conclusion, FindingView, Reply, Task};
 use super::snapshot::{Membership, Snapshot};
 use super::worker::Worker;
 
-pub struct Session {
+pub struct SetState {
     pub snapshot: Snapshot,
     pub draft: Draft,
     /// Those of the draft.
@@ -40,8 +40,8 @@ pub enum News {
     Some,
 }
 
-impl Session {
-    pub fn new(snapshot: Snapshot) -> Session {
+impl SetState {
+    pub fn new(snapshot: Snapshot) -> SetState {
         let options = snapshot.settings.load_options();
         let read = || Draft::read(&snapshot.list_inputs(), &options);
         let mut conclusions = Vec::new();
@@ -60,7 +60,7 @@ impl Session {
             (None, _) | (_, Membership::Unknown(_)) => Stage::Refused,
             _ => Stage::Due,
         };
-        Session {
+        SetState {
             snapshot,
             draft,
             diagnostics,
